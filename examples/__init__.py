@@ -1,0 +1,1 @@
+"""Experiments to run or to copy, one per folder."""

@@ -1,0 +1,36 @@
+"""A regularly sampled axis."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+@dataclass(frozen=True)
+class Axis:
+    """`n` samples that start at `o` and lie `d` apart."""
+
+    n: int
+    o: float = 0.0
+    d: float = 1.0
+    label: str = ""
+    unit: str = ""
+
+    @property
+    def values(self) -> Array:
+        """The coordinate of every sample."""
+        return self.o + self.d * np.arange(self.n)
+
+    @property
+    def last(self) -> float:
+        """The coordinate of the last sample."""
+        return self.o + self.d * (self.n - 1)
+
+    def matches(self, other: "Axis") -> bool:
+        """Whether the samples coincide, to the six digits that Madagascar keeps in a header."""
+        slack = 1e-3 * abs(self.d) + 1e-5 * max(abs(self.o), abs(self.last))
+        apart = max(abs(self.o - other.o), abs(self.last - other.last))
+        return self.n == other.n and apart <= slack

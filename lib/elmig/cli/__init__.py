@@ -1,0 +1,1 @@
+"""The command line: declarations, parsing, help, and files read as models and surveys."""

@@ -1,0 +1,111 @@
+"""One run of a program: its arguments, and the files that it reads and writes."""
+
+import shlex
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from typing import Any, BinaryIO, Self
+
+from elmig.cli.program import Program, missing
+from elmig.errors import ElmigError
+from elmig.rsf import Header, Reader, Writer
+
+
+class Call:
+    """What a program's function is handed.
+
+    Outputs become valid only when the function has returned and every input has proved whole.
+    """
+
+    def __init__(self, program: Program, argv: Sequence[str]) -> None:
+        self.program = program
+        parsed = program.parse(argv)
+        self.given, self.words, self.extra = parsed.values, parsed.words, parsed.extra
+        self._command = shlex.join([f"elmig-{program.name}", *argv])
+        self._readers: list[Reader] = []
+        self._writers: list[Writer] = []
+        self._cleanup = ExitStack()
+
+    def __getitem__(self, key: str) -> Any:
+        """The value of a parameter: as given, or its default, or None."""
+        if key in self.given:
+            return self.given[key]
+        param = self.program.accepted[key]
+        return None if param.default is None else param.kind.parse(param.default)
+
+    def require(self, key: str) -> Any:
+        """The value of a parameter that this run cannot do without."""
+        if self[key] is None:
+            raise missing(self.program.accepted[key])
+        return self[key]
+
+    def options(self, *keys: str) -> dict[str, Any]:
+        """The values of several parameters, to pass on as keyword arguments."""
+        return {key: self[key] for key in keys}
+
+    def stdin(self) -> BinaryIO:
+        """Standard input, as bytes."""
+        if sys.stdin is None or sys.stdin.isatty():
+            raise ElmigError("it reads standard input; give it a file with < or a pipe")
+        return sys.stdin.buffer
+
+    def has_stdin(self) -> bool:
+        """Whether anything comes on standard input. On a pipe, this waits to see."""
+        if sys.stdin is None or sys.stdin.isatty():
+            return False
+        return bool(sys.stdin.buffer.peek(1))  # type: ignore[union-attr]
+
+    def stdout(self) -> BinaryIO:
+        """Standard output, as bytes."""
+        if sys.stdout is None or sys.stdout.isatty():
+            raise ElmigError("its output is not text; send it to a file with > or to a pipe")
+        return sys.stdout.buffer
+
+    def input(self, path: str | None = None) -> Reader:
+        """Open the RSF file at `path`, or the one on standard input."""
+        reader = self._cleanup.enter_context(Reader(path or self.stdin()))
+        self._readers.append(reader)
+        return reader
+
+    def output(self, header: Header, path: str | None = None) -> Writer:
+        """Start an RSF file at `path`, or on standard output."""
+        writer = Writer(
+            path or self.stdout(),
+            header,
+            command=self._command,
+            out=None if path else self["out"],
+            datapath=self["datapath"],
+            spare=[reader.binary for reader in self._readers if reader.binary],
+        )
+        self._cleanup.callback(writer.discard)
+        self._writers.append(writer)
+        return writer
+
+    def progress(self) -> Callable[[float], None] | None:
+        """A function that shows the fraction of the work done, or None to stay quiet."""
+        if not (sys.stderr.isatty() if self["verb"] is None else self["verb"]):
+            return None
+        from tqdm import tqdm
+
+        layout = "{desc}: {percentage:3.0f}% |{bar}| {elapsed} gone, {remaining} left"
+        bar = tqdm(total=1.0, desc=f"elmig-{self.program.name}", bar_format=layout, smoothing=0)
+        self._cleanup.callback(bar.close)
+
+        def show(done: float) -> None:
+            bar.update(min(done, 1.0) - bar.n)
+
+        return show
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, failure: type[BaseException] | None, *_: Any) -> None:
+        with self._cleanup:
+            if failure:
+                return
+            for reader in self._readers:
+                reader.finish()
+            for writer in self._writers:
+                writer.flush()
+            for writer in self._writers:
+                writer.commit()

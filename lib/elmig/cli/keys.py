@@ -1,0 +1,54 @@
+"""The parameters that several programs share."""
+
+from elmig.cli.params import (
+    BOOLEAN,
+    COUNT,
+    FILE_OR_NUMBER,
+    INPUT_FILE,
+    POSITIVE,
+    REAL,
+    TEXT,
+    Param,
+    choice,
+    list_of,
+)
+from elmig.earth.survey import COMPONENTS, SOURCES
+
+COMMON_KEYS = (
+    Param("par", INPUT_FILE, "a text file of more parameters; later words override it"),
+    Param("threads", COUNT, "the most cores to use; all usable ones by default"),
+    Param("verb", BOOLEAN, "show the progress of long work; y by default on a terminal"),
+    Param("out", TEXT, "the output's binary file, or stdout to pack it after the header"),
+    Param("datapath", TEXT, "where binaries go, in place of DATAPATH"),
+)
+
+MODEL_KEYS = (
+    Param("vp", FILE_OR_NUMBER, "P speed along the symmetry axis", "m/s"),
+    Param("vs", FILE_OR_NUMBER, "S speed along the symmetry axis; 0 is a fluid", "m/s"),
+    Param("rho", FILE_OR_NUMBER, "density", "kg/m3"),
+    Param("epsilon", FILE_OR_NUMBER, "Thomsen's epsilon", default="0"),
+    Param("delta", FILE_OR_NUMBER, "Thomsen's exact delta", default="0"),
+    Param("gamma", FILE_OR_NUMBER, "Thomsen's gamma", default="0"),
+    Param("azimuth", FILE_OR_NUMBER, "of a horizontal symmetry axis, from +x to +y", "degrees"),
+    Param("free", BOOLEAN, "a free surface at the first depth sample", default="n"),
+    *(
+        param
+        for axis in "zxy"
+        for param in (
+            Param(f"n{axis}", COUNT, f"samples in {axis}, when no file gives the grid"),
+            Param(f"d{axis}", POSITIVE, f"spacing in {axis}", "m"),
+            Param(f"o{axis}", REAL, f"first {axis}; 0 if not given", "m"),
+        )
+    ),
+)
+
+SURVEY_KEYS = (
+    Param("sou", INPUT_FILE, "source positions: (x, z); shot"),
+    Param("rec", INPUT_FILE, "receiver positions: (x, z); receiver[; shot]. NaN if absent"),
+    Param("freq", POSITIVE, "peak frequency of a zero-phase Ricker wavelet", "Hz"),
+    Param("wavelet", INPUT_FILE, "any other wavelet, placed by its own o1"),
+    Param("source", choice(*SOURCES), "the kind of source; explosion if not given"),
+    Param("components", list_of(choice(*COMPONENTS)), "what the receivers record"),
+    Param("nt", COUNT, "samples in a modelled trace"),
+    Param("dt", POSITIVE, "sampling of a modelled trace", "s"),
+)

@@ -1,0 +1,143 @@
+"""The declaration of a program, which feeds its parsing, its help and the reference."""
+
+import importlib
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from inspect import cleandoc
+from typing import TYPE_CHECKING, Any
+
+from elmig.cli.keys import COMMON_KEYS, MODEL_KEYS, SURVEY_KEYS
+from elmig.cli.params import Param
+from elmig.cli.parfile import read_parfile
+from elmig.errors import ElmigError
+
+if TYPE_CHECKING:
+    from elmig.cli.call import Call
+
+_ASSIGNMENT = re.compile(r"(?:--)?([^\s=/]+)=(.*)", re.DOTALL)
+
+
+@dataclass
+class Arguments:
+    """A parsed command line: declared `values`, bare `words`, and undeclared `extra` keys."""
+
+    values: dict[str, Any] = field(default_factory=dict)
+    words: list[str] = field(default_factory=list)
+    extra: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Program:
+    """A program. Each module in programs/ makes one, called `main`, by decorating its function.
+
+    The function's docstring is the purpose: one line, then any notes. `words` and `extra` say
+    what bare words and undeclared keys mean; without them, those are errors. `model` and `survey`
+    make it accept every key of that group.
+    """
+
+    input: str
+    output: str
+    example: str
+    params: Sequence[Param] = ()
+    words: str = ""
+    extra: str = ""
+    model: bool = False
+    survey: bool = False
+    paper: str = ""
+    name: str = ""
+    purpose: str = ""
+    run: "Callable[[Call], None] | None" = None
+
+    def __call__(self, run: "Callable[[Call], None]") -> "Program":
+        name = run.__module__.rpartition(".")[2].replace("_", "-")
+        return replace(self, name=name, purpose=cleandoc(run.__doc__ or ""), run=run)
+
+    @cached_property
+    def accepted(self) -> dict[str, Param]:
+        """Every key that the program takes, with `#` spelled out."""
+        shared = (*COMMON_KEYS, *MODEL_KEYS * self.model, *SURVEY_KEYS * self.survey)
+        return {
+            param.name.replace("#", digit): param
+            for param in (*shared, *self.params)
+            for digit in "123456789"
+        }
+
+    def parse(self, argv: Sequence[str]) -> Arguments:
+        """Check and convert the words that follow the program's name."""
+        parsed = Arguments()
+        texts: dict[str, str] = {}
+        for word in argv:
+            found = _ASSIGNMENT.fullmatch(word)
+            if not found:
+                if not self.words:
+                    raise ElmigError(f"'{word}' is not key=value; see elmig-{self.name} --help")
+                parsed.words.append(word)
+            elif found[1] == "par":
+                texts |= self._from_file(found[2])
+            else:
+                texts[found[1]] = found[2]
+        for key, text in texts.items():
+            if key in self.accepted:
+                parsed.values[key] = _convert(key, text, self.accepted[key])
+            elif self.extra:
+                parsed.extra[key] = text
+            else:
+                hint = suggest(key, list(self.accepted)) or f"see elmig-{self.name} --help"
+                raise ElmigError(f"unknown key {key}=; {hint}")
+        for key, param in self.accepted.items():
+            if param.required and key not in parsed.values:
+                raise missing(param)
+        return parsed
+
+    def _from_file(self, path: str) -> dict[str, str]:
+        texts = dict(read_parfile(path, self.accepted))
+        if "par" in texts:
+            raise ElmigError(f"{path} names another par= file; give both on the command line")
+        # One file serves a whole flow, so it may hold shared keys that this program has no use for.
+        shared = {param.name for param in (*MODEL_KEYS, *SURVEY_KEYS)}
+        unused = set() if self.extra else shared - set(self.accepted)
+        return {key: text for key, text in texts.items() if key not in unused}
+
+
+def _convert(key: str, text: str, param: Param) -> Any:
+    try:
+        return param.kind.parse(text)
+    except ValueError:
+        raise ElmigError(f"{key}={text} is not {param.kind.expected}") from None
+
+
+def missing(param: Param) -> ElmigError:
+    """The error for a parameter that is needed and was not given."""
+    return ElmigError(f"{param.name}= is required: {param.help}")
+
+
+def suggest(word: str, options: Sequence[str]) -> str:
+    """A question that names the option nearest to `word`, or nothing if none is near."""
+    from difflib import get_close_matches
+
+    nearest = get_close_matches(word.lower(), options, n=1, cutoff=0.5)
+    return f"did you mean {nearest[0]}?" if nearest else ""
+
+
+def program_names() -> list[str]:
+    """The name of every program."""
+    import pkgutil
+
+    folder = importlib.import_module("elmig.programs").__path__
+    return sorted(module.name.replace("_", "-") for module in pkgutil.iter_modules(folder))
+
+
+def load_program(name: str) -> Program:
+    """The program called `name`."""
+    module = f"elmig.programs.{name.replace('-', '_')}"
+    try:
+        if re.fullmatch(r"[a-z][a-z0-9-]*", name):
+            program: Program = importlib.import_module(module).main
+            return program
+    except ModuleNotFoundError as error:
+        if error.name != module:
+            raise
+    hint = suggest(name, program_names()) or "run elmig alone for a list"
+    raise ElmigError(f"there is no program '{name}'; {hint}")

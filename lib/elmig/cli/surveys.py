@@ -1,0 +1,167 @@
+"""Surveys and shot gathers, read from files, headers and the command line."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from elmig import units
+from elmig.axis import Array, Axis
+from elmig.cli.call import Call
+from elmig.earth.survey import Survey
+from elmig.earth.wavelet import Wavelet, ricker
+from elmig.errors import ElmigError
+from elmig.rsf import Header, Reader
+from elmig.rsf.paths import find_named
+
+ROLES = ("Receiver", "Component", "Shot")
+
+
+def read_real(reader: Reader, rank: int) -> Array:
+    """Every sample of a file of real numbers that has at most `rank` axes."""
+    header = reader.header
+    if header.dtype.kind == "c":
+        raise ElmigError(f"{reader.name} is complex; real numbers are needed")
+    if header.rank > rank:
+        raise ElmigError(f"{reader.name} has {header.rank} axes where at most {rank} are expected")
+    return reader.read_all().reshape([header.axis(k).n for k in range(rank, 0, -1)])
+
+
+def in_seconds(reader: Reader) -> Axis:
+    """The first axis of a file of traces, in seconds."""
+    axis = reader.header.axis(1)
+    scale = units.time(axis.unit, f"unit1 of {reader.name}")
+    if axis.d <= 0:
+        raise ElmigError(f"{reader.name} has d1={axis.d:g}; the time sampling must be positive")
+    return Axis(axis.n, axis.o * scale, axis.d * scale, "Time", "s")
+
+
+class SurveyKeys:
+    """The survey keys of a call: from the command line, or else from the header of `gathers`."""
+
+    def __init__(self, call: Call, gathers: Reader | None = None) -> None:
+        self._call = call
+        self._gathers = gathers
+        self._inherited = dict(gathers.header.keys) if gathers else {}
+        if call["freq"] and call["wavelet"]:
+            raise ElmigError("freq= and wavelet= both give the wavelet; keep one")
+        if call["freq"] or call["wavelet"]:
+            self._inherited.pop("freq", None)
+            self._inherited.pop("wavelet", None)
+
+    def __getitem__(self, key: str) -> Any:
+        if key in self._call.given or key not in self._inherited:
+            return self._call[key]
+        text = self._inherited[key]
+        if key in ("sou", "rec", "wavelet"):
+            assert self._gathers is not None
+            path = find_named(text, self._gathers.path)
+            if not path.exists():
+                raise ElmigError(f"the header's {key}={text} is missing; give {key}=FILE")
+            return str(path)
+        kind = self._call.program.accepted[key].kind
+        try:
+            return kind.parse(text)
+        except ValueError:
+            raise ElmigError(f"the header's {key}={text} is not {kind.expected}") from None
+
+    def survey(self, length: float | None = None) -> Survey:
+        """The survey in SI. Positions with no unit of their own are in units of `length` metres.
+
+        That is by default the unit of the model that the gathers were made in, or else metres.
+        """
+        made_in = units.length(self._inherited.get("length_unit", ""), "length_unit")
+        length = made_in or length or 1.0
+        sources, receivers = self._positions("sou", 2, length), self._positions("rec", 3, length)
+        if len(receivers) == 1:
+            receivers = receivers[0]
+        return Survey(sources, receivers, self.wavelet(), self["source"] or "explosion")
+
+    def _positions(self, key: str, rank: int, length: float) -> Array:
+        reader = self._call.input(self[key] or self._call.require(key))
+        unit = units.length(reader.header.keys.get("unit", ""), f"unit of {reader.name}")
+        return read_real(reader, rank).astype(np.float64) * (unit or length)
+
+    def wavelet(self) -> Wavelet | None:
+        """The wavelet, if there is one."""
+        if self["wavelet"] is None:
+            return ricker(self["freq"]) if self["freq"] else None
+        reader = self._call.input(self["wavelet"])
+        time = in_seconds(reader)
+        return Wavelet(read_real(reader, 1), time.d, time.o)
+
+    def stamp(self, header: Header) -> Header:
+        """`header` with the survey keys of the command line in it, so that they travel on."""
+        given = self._call.given
+        keys: dict[str, Any] = {key: given[key] for key in ("source", "components") if key in given}
+        if "freq" in given or "wavelet" in given:
+            keys |= {"freq": given.get("freq"), "wavelet": None}
+        files = [key for key in ("sou", "rec", "wavelet") if key in given]
+        return header.with_keys(**keys | {key: Path(given[key]).absolute() for key in files})
+
+
+class Gathers:
+    """The shot gathers on standard input. Iterating gives each as (component, receiver, time).
+
+    `survey` and `components` describe just the traces that are there, however they were windowed.
+    `header` suits an output of the same shape.
+    """
+
+    def __init__(self, call: Call, length: float | None = None) -> None:
+        self.reader = call.input()
+        if self.reader.header.dtype.kind == "c":
+            raise ElmigError("the input is complex; shot gathers are real")
+        keys = SurveyKeys(call, self.reader)
+        self.header = keys.stamp(self.reader.header)
+        self.time = in_seconds(self.reader)
+        survey = keys.survey(length)
+        components = keys["components"]
+        if components is None:
+            raise ElmigError("the header does not name the components; give components=x,z or such")
+        receivers, kept, shots = self._rows(survey.channels, len(components), survey.shots)
+        spreads = survey.receivers[shots] if survey.receivers.ndim == 3 else survey.receivers
+        self.survey = replace(
+            survey, sources=survey.sources[shots], receivers=spreads[..., receivers, :]
+        )
+        self.components: tuple[str, ...] = tuple(components[row] for row in kept)
+
+    def _rows(self, *counts: int) -> list[Array]:
+        """The rows of rec=, components= and sou= that the axes stand for."""
+        axes = dict(enumerate(self.header.axes[1:], 2))
+        labelled = {axis.label.capitalize(): k for k, axis in axes.items()}
+        plain = [k for k, a in axes.items() if a.label.capitalize() not in ROLES and a.n > 1]
+        rows, order = [], []
+        for role, key, count in zip(ROLES, ("rec", "components", "sou"), counts, strict=True):
+            if role in labelled:
+                number = labelled[role]
+                wanted = axes[number].values
+                if (wanted % 1).any() or wanted.min() < 0 or wanted.max() >= count:
+                    raise ElmigError(
+                        f"axis {number} ({role}) runs from {wanted[0]:g} to {wanted[-1]:g}, but "
+                        f"{key}= has rows 0 to {count - 1}; give the {key}= that made the data"
+                    )
+            else:
+                number = plain.pop(0) if plain and count > 1 else 0
+                wanted = np.arange(axes[number].n if number else 1)
+                if wanted.size != count:
+                    raise ElmigError(
+                        f"the input has {wanted.size} {role.lower()}s but {key}= has {count}; "
+                        f"give the {key}= that made the data"
+                    )
+            rows.append(wanted.astype(int))
+            order += [number] if wanted.size > 1 else []
+        if order != [k for k, axis in axes.items() if axis.n > 1]:
+            raise ElmigError(
+                "the input's axes are not time, receiver, component, shot in that order, in the "
+                "numbers that the survey has; check rec= and sou=, or use elmig-transp"
+            )
+        return rows
+
+    def __iter__(self) -> Iterator[Array]:
+        shape = (len(self.components), self.survey.channels, self.time.n)
+        for _ in range(self.survey.shots):
+            yield (
+                self.reader.read(int(np.prod(shape))).reshape(shape).astype(np.float32, copy=False)
+            )

@@ -1,0 +1,1 @@
+"""Earth models, surveys and wavelets, in SI units."""

@@ -1,0 +1,72 @@
+"""Where the sources and receivers are, and what the sources do."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from elmig.axis import Array
+from elmig.earth.wavelet import Wavelet
+from elmig.errors import ElmigError
+
+SOURCES = ("explosion", "force-x", "force-y", "force-z")
+COMPONENTS = ("x", "y", "z", "p")
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """An acquisition, with positions in metres as (x, z) or (x, y, z).
+
+    `sources` has one row per shot. `receivers` has one row per receiver, or the shape
+    (shot, receiver, coordinate) for a moving spread; NaN marks an absent trace. `source` is
+    "explosion", the moment tensor w(t) I, or a body force such as "force-z", with w(t) the
+    `wavelet`.
+    """
+
+    sources: Array
+    receivers: Array
+    wavelet: Wavelet | None = None
+    source: str = "explosion"
+
+    def __post_init__(self) -> None:
+        sources = np.atleast_2d(np.asarray(self.sources, np.float64))
+        receivers = np.atleast_2d(np.asarray(self.receivers, np.float64))
+        object.__setattr__(self, "sources", sources)
+        object.__setattr__(self, "receivers", receivers)
+        if sources.ndim != 2 or sources.shape[1] not in (2, 3) or not sources.size:
+            raise ElmigError("sou= must hold one (x, z) or (x, y, z) for each shot, along axis 1")
+        if receivers.ndim > 3 or receivers.shape[-1] != sources.shape[1] or not receivers.size:
+            raise ElmigError(f"rec= must hold {sources.shape[1]} coordinates, as sou= does")
+        if receivers.ndim == 3 and len(receivers) != len(sources):
+            raise ElmigError(
+                f"rec= has spreads for {len(receivers)} shots but sou= has {len(sources)}; "
+                "make the two together"
+            )
+        if not np.isfinite(sources).all() or np.isinf(receivers).any():
+            raise ElmigError("a position is not finite; only an absent receiver may be NaN")
+        if self.source not in SOURCES:
+            raise ElmigError(f"source={self.source} is not one of {', '.join(SOURCES)}")
+
+    @property
+    def shots(self) -> int:
+        """The number of shots."""
+        return len(self.sources)
+
+    @property
+    def channels(self) -> int:
+        """The number of receivers in a gather, absent ones included."""
+        return int(self.receivers.shape[-2])
+
+    def spread(self, shot: int) -> Array:
+        """The receivers of one shot."""
+        spread: Array = self.receivers[shot] if self.receivers.ndim == 3 else self.receivers
+        return spread
+
+    def live(self, shot: int) -> Array:
+        """Which receivers of one shot are present."""
+        return np.asarray(~np.isnan(self.spread(shot)).any(axis=1))
+
+    def required_wavelet(self) -> Wavelet:
+        """The wavelet, for a method that cannot do without."""
+        if self.wavelet is None:
+            raise ElmigError("the survey has no wavelet; give freq= or wavelet=")
+        return self.wavelet

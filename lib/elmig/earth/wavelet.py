@@ -1,0 +1,71 @@
+"""Source wavelets."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from elmig.axis import Array, Axis
+from elmig.errors import ElmigError
+
+# A Ricker wavelet is below 2e-6 of its peak this many periods from its centre.
+_RICKER_PERIODS = 1.3
+
+
+@dataclass(frozen=True, eq=False)
+class Wavelet:
+    """A source's time function: `samples`, `dt` seconds apart, the first at time `t0`."""
+
+    samples: Array
+    dt: float
+    t0: float = 0.0
+
+    def __post_init__(self) -> None:
+        samples = np.asarray(self.samples, np.float64)
+        object.__setattr__(self, "samples", samples)
+        if samples.ndim != 1 or not 0 < self.dt < np.inf:
+            raise ElmigError("a wavelet is one trace with a positive sampling interval")
+        if not np.isfinite(samples).all() or not samples.any():
+            raise ElmigError("the wavelet is all zero or holds NaN; check its samples")
+
+    @property
+    def axis(self) -> Axis:
+        """The times of the samples."""
+        return Axis(self.samples.size, self.t0, self.dt, "Time", "s")
+
+    @cached_property
+    def spectrum(self) -> tuple[Array, Array]:
+        """Frequencies in Hz, and the amplitude at each relative to the largest."""
+        length = max(8 * self.samples.size, 4096)
+        amplitude = np.abs(np.fft.rfft(self.samples, length))
+        return np.fft.rfftfreq(length, self.dt), amplitude / amplitude.max()
+
+    @property
+    def frequency(self) -> float:
+        """The dominant frequency in Hz: the mean of the power spectrum."""
+        frequencies, amplitude = self.spectrum
+        return float(np.average(frequencies, weights=amplitude**2))
+
+    def highest_frequency(self, level: float = 0.033) -> float:
+        """Where the spectrum last reaches `level` of its peak: 2.5 F for a Ricker, by default."""
+        frequencies, amplitude = self.spectrum
+        return float(frequencies[amplitude >= level][-1])
+
+    def span(self, level: float) -> tuple[float, float]:
+        """The first and last times at which the wavelet reaches `level` of its peak."""
+        loud = self.axis.values[np.abs(self.samples) >= level * np.abs(self.samples).max()]
+        return float(loud[0]), float(loud[-1])
+
+
+def ricker(freq: float, time: Axis | None = None) -> Wavelet:
+    """The zero-phase Ricker wavelet of peak frequency `freq` (Hz), whose peak is 1 at t = 0.
+
+    It is sampled on `time`; by default, finely and over its whole length.
+    """
+    if not 0 < freq < np.inf:
+        raise ElmigError(f"freq={freq} is not a frequency; give a positive number of Hz")
+    if time is None:
+        half = round(20 * _RICKER_PERIODS)
+        time = Axis(2 * half + 1, -half / (20 * freq), 1 / (20 * freq))
+    phase = (np.pi * freq * time.values) ** 2
+    return Wavelet((1 - 2 * phase) * np.exp(-phase), time.d, time.o)

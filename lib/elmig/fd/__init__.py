@@ -1,0 +1,1 @@
+"""The finite-difference propagator, and modelling with it."""

@@ -1,0 +1,1 @@
+"""Migrations: shot gathers in, depth images out."""

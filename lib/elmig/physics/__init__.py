@@ -1,0 +1,1 @@
+"""Plane waves in elastic media."""

@@ -1,0 +1,62 @@
+"""Fixtures that every test may use."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of reference data."""
+    folder = os.environ.get("ELMIG_DATA")
+    if not folder or not Path(folder, "exact").is_dir():
+        pytest.skip("ELMIG_DATA does not point at the reference data")
+    return Path(folder)
+
+
+class Shell:
+    """Runs command lines in a scratch folder, as a user would."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        self.env = {key: value for key, value in os.environ.items() if key != "DATAPATH"}
+        self.env["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+
+    def run(self, command):
+        return subprocess.run(
+            ["bash", "-o", "pipefail", "-c", command],
+            cwd=self.folder,
+            env=self.env,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            errors="replace",
+        )
+
+    def __call__(self, command):
+        """Run a command that must succeed, and return what it printed."""
+        done = self.run(command)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    def fails(self, command):
+        """Run a command that must fail with one line, and return that line."""
+        done = self.run(command)
+        assert done.returncode != 0
+        assert len(done.stderr.splitlines()) == 1, done.stderr
+        return done.stderr
+
+
+@pytest.fixture
+def sh(tmp_path, monkeypatch):
+    """A shell in an empty folder, which is also the test's working directory."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("DATAPATH", raising=False)
+    return Shell(tmp_path)
