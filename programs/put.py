@@ -29,6 +29,4 @@ def main(call: Call) -> None:
             f"the new sizes make {header.size} samples but there are {source.header.size}; "
             "to take a part, use elmig-window"
         )
-    output = call.output(header)
-    for chunk in source.chunks():
-        output.write(chunk)
+    call.output(header).write_all(source.chunks())

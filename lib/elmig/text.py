@@ -2,7 +2,9 @@
 
 import codecs
 import os
+from collections.abc import Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 from elmig.errors import ElmigError
 
@@ -40,6 +42,15 @@ def decode_lines(raw: bytes, name: str) -> list[str]:
     if "\0" in text:
         raise ElmigError(f"{name} is not a text file; save it as plain text or CSV")
     return text.translate(_PLAIN).splitlines()
+
+
+def decoded_blocks(stream: BinaryIO) -> Iterator[str]:
+    """The text of a stream of any length, a block at a time, where only its ASCII matters."""
+    block = stream.read(2**16)
+    decoder = codecs.getincrementaldecoder(_encoding(block))(errors="replace")
+    while block:
+        yield decoder.decode(block).translate(_PLAIN)
+        block = stream.read(2**16)
 
 
 def _encoding(raw: bytes) -> str:

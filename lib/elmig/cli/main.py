@@ -13,14 +13,16 @@ from elmig.errors import ElmigError, ElmigWarning
 
 
 class _Terminated(BaseException):
-    """SIGTERM, raised so that unfinished files are removed on the way out."""
+    """A signal to end, raised so that unfinished files are removed on the way out."""
 
 
 def main() -> int:
     """Run the program that the command line names, and return the exit status."""
     # elmig runs its own threads. A BLAS pool would only slow the start and fight with them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    signal.signal(signal.SIGTERM, _terminate)
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) is not signal.SIG_IGN:  # as under nohup
+            signal.signal(number, _terminate)
     called, argv = Path(sys.argv[0]).name, sys.argv[1:]
     name = called.removeprefix("elmig-") if called.startswith("elmig-") else ""
     if not name and argv and not argv[0].startswith("-"):
@@ -41,7 +43,7 @@ def main() -> int:
         status = 128 + signal.SIGPIPE
     except (KeyboardInterrupt, _Terminated) as stop:
         say("interrupted; no result was written")
-        status = 128 + (signal.SIGTERM if isinstance(stop, _Terminated) else signal.SIGINT)
+        status = 128 + (stop.args[0] if isinstance(stop, _Terminated) else signal.SIGINT)
     except ElmigError as error:
         say(error)
     except MemoryError:
@@ -56,8 +58,8 @@ def main() -> int:
     return status
 
 
-def _terminate(*_: Any) -> None:
-    raise _Terminated
+def _terminate(number: int, _: Any) -> None:
+    raise _Terminated(number)
 
 
 def _dispatch(name: str, argv: list[str]) -> None:

@@ -2,14 +2,14 @@
 
 import importlib
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from inspect import cleandoc
 from typing import TYPE_CHECKING, Any
 
 from elmig.cli.keys import COMMON_KEYS, MODEL_KEYS, SURVEY_KEYS
-from elmig.cli.params import Param
+from elmig.cli.params import Kind, Param
 from elmig.cli.parfile import read_parfile
 from elmig.errors import ElmigError
 
@@ -17,6 +17,10 @@ if TYPE_CHECKING:
     from elmig.cli.call import Call
 
 _ASSIGNMENT = re.compile(r"(?:--)?([^\s=/]+)=(.*)", re.DOTALL)
+# Madagascar needs quotes to reach it around text with spaces, so scripts have them.
+_QUOTED = re.compile(r'"([^"]*)"')
+# One par= file serves a whole flow, so it may hold these for a program that has no use for them.
+SHARED_NAMES = frozenset(param.name for param in (*MODEL_KEYS, *SURVEY_KEYS))
 
 
 @dataclass
@@ -74,38 +78,41 @@ class Program:
                 if not self.words:
                     raise ElmigError(f"'{word}' is not key=value; see elmig-{self.name} --help")
                 parsed.words.append(word)
-            elif found[1] == "par":
-                texts |= self._from_file(found[2])
-            else:
-                texts[found[1]] = found[2]
+                continue
+            text = quoted[1] if (quoted := _QUOTED.fullmatch(found[2])) else found[2]
+            texts |= self._from_file(text) if found[1] == "par" else {found[1]: text}
         for key, text in texts.items():
             if key in self.accepted:
-                parsed.values[key] = _convert(key, text, self.accepted[key])
+                parsed.values[key] = convert(key, text, self.accepted[key].kind)
             elif self.extra:
                 parsed.extra[key] = text
             else:
-                hint = suggest(key, list(self.accepted)) or f"see elmig-{self.name} --help"
-                raise ElmigError(f"unknown key {key}=; {hint}")
+                raise self.unknown(key)
         for key, param in self.accepted.items():
             if param.required and key not in parsed.values:
                 raise missing(param)
         return parsed
 
-    def _from_file(self, path: str) -> dict[str, str]:
-        texts = dict(read_parfile(path, self.accepted))
+    def unknown(self, key: str, others: Collection[str] = ()) -> ElmigError:
+        """The error for a key that is neither declared nor one of `others`."""
+        hint = suggest(key, [*self.accepted, *others]) or f"see elmig-{self.name} --help"
+        return ElmigError(f"unknown key {key}=; {hint}")
+
+    def _from_file(self, name: str) -> dict[str, str]:
+        path = convert("par", name, self.accepted["par"].kind)
+        texts = dict(read_parfile(path, {*self.accepted, *SHARED_NAMES}))
         if "par" in texts:
             raise ElmigError(f"{path} names another par= file; give both on the command line")
-        # One file serves a whole flow, so it may hold shared keys that this program has no use for.
-        shared = {param.name for param in (*MODEL_KEYS, *SURVEY_KEYS)}
-        unused = set() if self.extra else shared - set(self.accepted)
+        unused = () if self.extra else SHARED_NAMES - set(self.accepted)
         return {key: text for key, text in texts.items() if key not in unused}
 
 
-def _convert(key: str, text: str, param: Param) -> Any:
+def convert(key: str, text: str, kind: Kind) -> Any:
+    """The value that `key` was given as `text`."""
     try:
-        return param.kind.parse(text)
+        return kind.parse(text)
     except ValueError:
-        raise ElmigError(f"{key}={text} is not {param.kind.expected}") from None
+        raise ElmigError(f"{key}={text} is not {kind.expected}") from None
 
 
 def missing(param: Param) -> ElmigError:

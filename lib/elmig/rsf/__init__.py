@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from elmig.axis import Array, Axis
-from elmig.errors import ElmigError
-from elmig.rsf.header import Header, parse_keys
-from elmig.rsf.paths import find_binary
-from elmig.rsf.reader import Reader, read_header_text
+from elmig.errors import ElmigError, warn
+from elmig.rsf.header import Header
+from elmig.rsf.paths import find_binary, is_own
+from elmig.rsf.reader import Reader, read_keys
 from elmig.rsf.writer import Writer
 
-__all__ = ["Header", "Reader", "Writer", "binary_of", "read", "write"]
+__all__ = ["Header", "Reader", "Writer", "binary_of", "read", "remove", "write"]
 
 
 def read(path: str | os.PathLike[str]) -> tuple[Array, Header]:
@@ -48,11 +48,31 @@ def write(
 
 def binary_of(path: str | os.PathLike[str]) -> Path | None:
     """The binary of the header at `path`, which may be missing; None if the file is packed."""
-    with Path(path).open("rb") as stream:
-        try:
-            keys = parse_keys(read_header_text(stream))
-        except ElmigError as error:
-            raise ElmigError(f"{path}: {error}") from None
-    if "in" not in keys or "n1" not in keys:
-        raise ElmigError(f"{path}: not an RSF file: its header lacks in= or n1=")
+    keys = _keys_of(path)
     return None if keys["in"] == "stdin" else find_binary(keys, Path(path).resolve())
+
+
+def remove(path: str | os.PathLike[str]) -> None:
+    """Remove an RSF file and its binary.
+
+    A binary that was not written for this header stays, with a warning. Of a symbolic link, only
+    the link goes.
+    """
+    header = Path(path)
+    binary = binary_of(header)
+    if binary and binary.is_file() and not header.is_symlink() and not binary.samefile(header):
+        if is_own(binary, header.resolve(), _keys_of(header)):
+            binary.unlink()
+        else:
+            warn(f"{binary} was not written for {header}, so it is left")
+    header.unlink()
+
+
+def _keys_of(path: str | os.PathLike[str]) -> dict[str, str]:
+    try:
+        with Path(path).open("rb") as stream:
+            return read_keys(stream)[0]
+    except OSError as error:
+        raise ElmigError(f"cannot open {path}: {error.strerror}; check the name") from None
+    except ElmigError as error:
+        raise ElmigError(f"{path}: {error}") from None

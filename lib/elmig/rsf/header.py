@@ -27,7 +27,7 @@ TYPES = {
     "byte": "u1",
 }
 # Keys that say where and how the samples are stored. Readers and writers own them.
-STORAGE_KEYS = ("in", "in_beside", "data_format", "esize")
+STORAGE_KEYS = ("in", "in_beside", "in_owner", "data_format", "esize")
 AXIS_KEY = re.compile(r"(n|o|d|label|unit)([1-9])")
 
 _TOKEN = re.compile(r'(?:"[^"\n]*"|[^ \t\r\n\f\v"])+')
@@ -95,7 +95,7 @@ class Header:
 
     def with_keys(self, /, **keys: object) -> "Header":
         """A copy with these keys set; None removes one."""
-        merged = {**self.keys, **{key: _as_text(value) for key, value in keys.items()}}
+        merged = {**self.keys, **{key: as_text(value) for key, value in keys.items()}}
         return Header(self.axes, self.dtype, {k: v for k, v in merged.items() if v}, self.history)
 
 
@@ -151,7 +151,7 @@ def format_header(header: Header, banner: str, storage: Mapping[str, str]) -> by
     named = [int(found[2]) for key in inherited if (found := AXIS_KEY.fullmatch(key))]
     for k in range(1, max([len(header.axes), *named]) + 1):
         axis = header.axis(k)
-        keys |= {f"n{k}": str(axis.n), f"o{k}": _as_text(axis.o), f"d{k}": _as_text(axis.d)}
+        keys |= {f"n{k}": str(axis.n), f"o{k}": as_text(axis.o), f"d{k}": as_text(axis.d)}
         keys |= {f"label{k}": axis.label, f"unit{k}": axis.unit}
     keys |= {key: "" for key in inherited if key not in keys and key not in storage}
     keys = {key: value for key, value in keys.items() if value != inherited.get(key, "")}
@@ -163,13 +163,14 @@ def format_header(header: Header, banner: str, storage: Mapping[str, str]) -> by
     return f"{history}{_inert(banner)}\n\n{lines}\n".encode(errors="surrogateescape")
 
 
-def _as_text(value: object) -> str:
-    if isinstance(value, bool):
+def as_text(value: object) -> str:
+    """A value as a header spells it. Floats keep every digit."""
+    if isinstance(value, bool | np.bool_):
         return "y" if value else "n"
     if isinstance(value, float | np.floating):
         return repr(float(value)).removesuffix(".0")
     if isinstance(value, list | tuple):
-        return ",".join(map(_as_text, value))
+        return ",".join(map(as_text, value))
     return "" if value is None else str(value)
 
 

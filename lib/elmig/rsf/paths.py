@@ -53,10 +53,30 @@ def find_binary(keys: Mapping[str, str], header: Path | None) -> Path:
     own = header.with_name(header.name + "@") if header else None
     # A binary that was written beside its header belongs to it. In a copy of the folder, in=
     # still names the original, which must be neither read nor removed in the copy's name.
-    if own and keys.get("in_beside") == name and own.name == Path(name).name and own.exists():
-        return own
+    if header and keys.get("in_beside") == name:
+        beside = header.with_name(Path(name).name)
+        if _named_after(beside, header) and beside.exists():
+            return beside
     found = find_named(name, header)
     return own if own and not found.exists() and own.exists() else found
+
+
+def _named_after(binary: Path, header: Path) -> bool:
+    return binary.name.endswith("@") and binary.name.rstrip("@") == header.name
+
+
+def owner_tag(header: Path, name: str) -> str:
+    """A mark that the binary called `name` was written for `header`, and not for a copy of it."""
+    return f"{zlib.crc32(os.fsencode(f'{header} {name}')):08x}"
+
+
+def is_own(binary: Path, header: Path, keys: Mapping[str, str]) -> bool:
+    """Whether `binary` was written for the header that holds `keys`, or moved along with it."""
+    if keys.get("in_owner") == owner_tag(header, str(binary)):
+        return True
+    # Madagascar leaves no mark, so the name decides, unless its own header lies beside it.
+    rival = binary.with_name(header.name)
+    return _named_after(binary, header) and (not rival.exists() or rival.samefile(header))
 
 
 def new_binary(header: Path, datapath: str | None = None) -> Path:

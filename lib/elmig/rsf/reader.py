@@ -1,5 +1,6 @@
 """Reading an RSF file from its start to its end, a piece at a time."""
 
+import codecs
 import io
 import math
 import os
@@ -12,23 +13,27 @@ import numpy as np
 from elmig.axis import Array
 from elmig.errors import ElmigError
 from elmig.machine import require_memory
+from elmig.rsf.ascii import TextSamples
 from elmig.rsf.header import SEPARATOR, parse_format, parse_header, parse_keys
 from elmig.rsf.paths import find_binary, is_regular, path_of
+from elmig.text import decode_lines
 
 CHUNK = 2**20  # samples that a streaming program holds at once
 LONGEST_HEADER = 2**24
+_NOT_RSF = "not an RSF file; for raw binary samples use elmig-rawread"
 
 
 class Reader:
     """An open RSF file. Samples come in file order, in the machine's byte order.
 
     `path` is the header file and `binary` the file of samples. Each is None where there is no
-    such file, as in a pipe.
+    such file, as in a pipe. `surplus` counts the bytes of a binary beyond its samples.
     """
 
     def __init__(self, source: str | os.PathLike[str] | BinaryIO, name: str = "the input") -> None:
         self._opened: list[BinaryIO] = []
         self.binary: Path | None = None
+        self.surplus = 0
         if isinstance(source, str | os.PathLike):
             name, source = str(source), self._open(Path(source))
         self.name = name
@@ -47,11 +52,7 @@ class Reader:
         return self._opened[-1]
 
     def _start(self, stream: BinaryIO) -> None:
-        text = read_header_text(stream)
-        keys = parse_keys(text)
-        for needed in ("in", "n1"):
-            if needed not in keys:
-                raise ElmigError(f"not an RSF file: its header has no {needed}=")
+        keys, text = read_keys(stream)
         self.header = parse_header(keys, text)
         self.form = parse_format(keys)[0]
         if keys["in"] != "stdin":
@@ -62,11 +63,11 @@ class Reader:
         self._stream = stream
         self._position = 0
         self._seekable = self.form != "ascii" and is_regular(stream)
-        self._numbers = _ascii_numbers(stream)
-        self._spare: Array = np.empty(0)
+        self._text = TextSamples(stream, self.header.dtype)
         if self._seekable:
             stored = os.fstat(stream.fileno()).st_size - stream.tell()
-            if stored < self.header.size * self.header.dtype.itemsize:
+            self.surplus = stored - self.header.size * self.header.dtype.itemsize
+            if self.surplus < 0:
                 raise ElmigError(self._short(stored // self.header.dtype.itemsize))
 
     def _short(self, count: int) -> str:
@@ -92,18 +93,13 @@ class Reader:
         return samples[: filled // dtype.itemsize].astype(dtype, copy=False)
 
     def _read_ascii(self, count: int) -> Array:
-        dtype = self.header.dtype
-        width = 2 if dtype.kind == "c" else 1
-        pieces, held = [self._spare], self._spare.size
         try:
-            while held < count * width and (piece := next(self._numbers, None)) is not None:
-                pieces.append(piece)
-                held += piece.size
+            samples = self._text.read(count)
+            if self._position + samples.size == self.header.size:
+                self._text.require_end()
         except ValueError as error:
-            raise ElmigError(f"{self.name}: its text samples are faulty: {error}") from None
-        numbers = np.concatenate(pieces) if len(pieces) > 1 else self._spare
-        used, self._spare = np.split(numbers, [min(count, held // width) * width])
-        return (used.view(np.complex128) if width == 2 else used).astype(dtype)
+            raise ElmigError(f"{self.name}: among its text samples, {error}") from None
+        return samples
 
     def skip(self, count: int) -> None:
         """Pass over the next `count` samples."""
@@ -147,10 +143,22 @@ class Reader:
         self.close()
 
 
+def read_keys(stream: BinaryIO) -> tuple[dict[str, str], str]:
+    """The keys of the RSF header at the start of `stream`, and its text."""
+    text = read_header_text(stream)
+    keys = parse_keys(text)
+    for needed in ("in", "n1"):
+        if needed not in keys:
+            raise ElmigError(f"not an RSF file: its header has no {needed}=")
+    return keys, text
+
+
 def read_header_text(stream: BinaryIO) -> str:
     """The header at the start of `stream`, which is left at the first sample."""
     raw = bytearray()
     while start := stream.read(1):
+        if not raw and start in codecs.BOM_UTF16:  # as Notepad and PowerShell save text
+            return _wide_header(start + stream.read(LONGEST_HEADER))
         # The samples begin mid-line, so a line is read only once it cannot be the separator.
         while start != SEPARATOR and SEPARATOR.startswith(start) and (more := stream.read(1)):
             start += more
@@ -159,20 +167,14 @@ def read_header_text(stream: BinaryIO) -> str:
         line = start if start.endswith(b"\n") else start + stream.readline(LONGEST_HEADER)
         raw += line
         if b"\0" in line or len(raw) > LONGEST_HEADER:
-            raise ElmigError("not an RSF file; for raw binary samples use elmig-rawread")
+            raise ElmigError(_NOT_RSF)
     if not raw:
         raise ElmigError("it is empty; the program that should have written it may have failed")
     return raw.decode("utf-8-sig", errors="surrogateescape")
 
 
-def _ascii_numbers(stream: BinaryIO) -> Iterator[Array]:
-    partial = b""
-    while True:
-        block = stream.read(2**16)
-        words = (partial + block).replace(b",", b" ").split()
-        partial = words.pop() if words and block and block[-1] not in b", \t\r\n\f\v" else b""
-        if len(partial) > 2**10:
-            raise ValueError("they are not numbers")
-        yield np.array([float(word.removesuffix(b"i")) for word in words])
-        if not block:
-            return
+def _wide_header(raw: bytes) -> str:
+    try:
+        return "\n".join(decode_lines(raw, "the header"))
+    except ElmigError:
+        raise ElmigError(_NOT_RSF) from None

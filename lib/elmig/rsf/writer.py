@@ -2,10 +2,10 @@
 
 import os
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, BinaryIO, Self
+from typing import Any, BinaryIO, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from elmig import __version__
 from elmig.errors import ElmigError
 from elmig.rsf.header import SEPARATOR, Header, format_header
-from elmig.rsf.paths import is_regular, new_binary, path_of
+from elmig.rsf.paths import is_regular, new_binary, owner_tag, path_of
 
 
 class Writer:
@@ -40,17 +40,22 @@ class Writer:
         self._written = 0
         self._held = b""
         self._drafts: list[tuple[BinaryIO, Path, Path]] = []
+        self._undo: tuple[int, int] | None = None
         try:
             path, self._text = self._open(target)
             binary = None
             if out != "stdout" and (out or path) and is_regular(self._text):
-                binary = Path(out).absolute() if out else _unused(path, datapath, spare)
+                binary = Path(out).resolve() if out else _unused(path, datapath, spare)
+                if binary == path:
+                    raise ElmigError(f"out={out} is the header itself; out=stdout packs the two")
             banner = f"elmig {__version__}  {time.strftime('%Y-%m-%d %H:%M:%S')}  {command}"
             text = format_header(header, banner, _storage_keys(binary, path))
             if binary:
                 self._samples, self._held = self._draft(binary), text
             else:
                 self._samples = self._text
+            _require_room(self._samples, header.size * header.dtype.itemsize)
+            if not binary:
                 self._text.write(text + SEPARATOR)
                 self._text.flush()
         except BaseException:
@@ -59,17 +64,19 @@ class Writer:
 
     def _open(self, target: str | os.PathLike[str] | BinaryIO) -> tuple[Path | None, BinaryIO]:
         if not isinstance(target, str | os.PathLike):
+            if is_regular(target):
+                self._undo = target.fileno(), os.fstat(target.fileno()).st_size
             return path_of(target), target
         path = Path(target)
-        if path.exists() and not path.is_file():  # a device or a named pipe cannot be replaced
-            self._drafts.append((path.open("wb"), path, path))
-            return None, self._drafts[0][0]
+        if _is_special(path):
+            return None, self._draft(path)
         return path.resolve(), self._draft(path.resolve())
 
     def _draft(self, path: Path) -> BinaryIO:
         draft = path.with_name(f".{path.name[:200]}.{os.urandom(4).hex()}.part")
+        draft, mode = (path, "wb") if _is_special(path) else (draft, "xb")
         try:
-            self._drafts.append((draft.open("xb"), draft, path))
+            self._drafts.append((cast(BinaryIO, draft.open(mode)), draft, path))
         except OSError as error:
             raise ElmigError(f"cannot write {path}: {error.strerror}; check its folder") from None
         return self._drafts[-1][0]
@@ -91,6 +98,11 @@ class Writer:
             raise ElmigError(f"only {self._written} of {self.header.size} samples were written")
         self._samples.flush()
 
+    def write_all(self, pieces: Iterable[ArrayLike]) -> None:
+        """Append each of `pieces` in turn."""
+        for piece in pieces:
+            self.write(piece)
+
     def commit(self) -> None:
         """Make the file valid."""
         try:
@@ -101,11 +113,19 @@ class Writer:
                 stream.close()
                 if draft != path:
                     draft.replace(path)
+            self._undo = None
         finally:
             self.discard()
 
     def discard(self) -> None:
         """Remove whatever has not been committed."""
+        if self._undo:
+            # Part of a header is the input's history, which would read as the input itself.
+            with suppress(OSError, ValueError):
+                self._text.flush()
+            with suppress(OSError):
+                os.ftruncate(*self._undo)
+            self._undo = None
         while self._drafts:
             stream, draft, path = self._drafts.pop()
             if draft != path:
@@ -121,6 +141,22 @@ class Writer:
             self.discard()
         else:
             self.commit()
+
+
+def _is_special(path: Path) -> bool:
+    """Whether `path` is such as a device or a named pipe, to be written to and never replaced."""
+    return path.exists() and not path.is_file()
+
+
+def _require_room(stream: BinaryIO, size: int) -> None:
+    if is_regular(stream):
+        disk = os.fstatvfs(stream.fileno())
+        free = disk.f_bfree * disk.f_frsize
+        if disk.f_blocks and size > free:
+            raise ElmigError(
+                f"the output needs {size / 1e9:.3g} GB and the disk has {free / 1e9:.3g} GB free; "
+                "check n1, n2, ..., or set DATAPATH to a larger disk"
+            )
 
 
 def _unused(header: Path | None, datapath: str | None, spare: Collection[Path]) -> Path:
@@ -140,5 +176,9 @@ def _storage_keys(binary: Path | None, header: Path | None) -> dict[str, str]:
         name = binary.name
         if '"' in name or not name.isprintable():
             raise ElmigError(f"a header cannot name the file {name!r}; choose a plainer name")
-    beside = header is not None and binary.parent == header.parent
-    return {"in_beside": name, "in": name} if beside else {"in": name}
+    keys = {"in": name}
+    if header and binary.parent == header.parent:
+        keys["in_beside"] = name
+    if header and binary != header.with_name(header.name + "@"):
+        keys["in_owner"] = owner_tag(header, str(binary))
+    return dict(reversed(keys.items()))
