@@ -1,0 +1,17 @@
+"""Programs that treat each trace alone."""
+
+from collections.abc import Callable
+
+from elmig.axis import Array
+from elmig.cli.call import Call
+from elmig.cli.surveys import SurveyKeys
+from elmig.processing.grids import inexact
+
+
+def map_traces(call: Call, function: Callable[..., Array], *keys: str) -> None:
+    """Write `function(traces, axis 1, **keys)` of the input, and pass on any survey keys."""
+    source = call.input()
+    header = SurveyKeys(call, source).stamp(source.header)
+    output = call.output(header.with_dtype(inexact(header.dtype)))
+    for traces in source.blocks(1):
+        output.write(function(traces, header.axis(1), **call.options(*keys)))

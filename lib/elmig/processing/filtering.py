@@ -1,0 +1,91 @@
+"""Butterworth band-pass filtering."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from elmig.axis import Array, Axis
+from elmig.errors import ElmigError
+from elmig.processing.grids import inexact, seconds_if_time, traces_on, widened
+
+MOST_POLES = 64
+_DECAY = 16.0  # the impulse response is followed until it has fallen by exp(-_DECAY)
+_LONGEST_RESPONSE = 2**22  # samples
+
+
+def bandpass(
+    traces: ArrayLike,
+    time: Axis,
+    flo: float | None = None,
+    fhi: float | None = None,
+    *,
+    nplo: int = 6,
+    nphi: int = 6,
+    phase: bool = False,
+) -> Array:
+    """Keep the frequencies between `flo` and `fhi` in `traces`, shaped (..., time).
+
+    They are in Hz, or in cycles per unit on an axis that is not time. `nplo` and `nphi` count the
+    poles of each cut. With r = tan(pi f dt) / tan(pi fhi dt), the high cut has zero phase and the
+    amplitude 1 / (1 + r^nphi); with `phase`, minimum phase and 1 / sqrt(1 + r^(2 nphi)). The low
+    cut is the same in 1 / r. Traces are taken as zero beyond their ends, so nothing wraps around.
+    """
+    array = traces_on(traces, time)
+    step = seconds_if_time(time).d
+    nyquist = 0.5 / step
+    flo, fhi = flo or 0.0, nyquist if fhi is None else fhi
+    for key, frequency in (("flo", flo), ("fhi", fhi)):
+        if not 0 <= frequency <= nyquist * (1 + 1e-9):
+            raise ElmigError(
+                f"{key}={frequency:g} is not between 0 and the Nyquist frequency, {nyquist:g}; "
+                "lower it, or check d1 and unit1"
+            )
+    if flo >= fhi:
+        raise ElmigError(f"flo={flo:g} is not below fhi={fhi:g}, so nothing would pass")
+    if not 1 <= min(nplo, nphi) <= max(nplo, nphi) <= MOST_POLES:
+        raise ElmigError(f"nplo={nplo} and nphi={nphi} must be from 1 to {MOST_POLES}")
+
+    cuts = ((flo * step, nplo, -1), (fhi * step, nphi, 1))
+    spectrum = _spectrum(time.n, tuple(cut for cut in cuts if 0 < cut[0] < 0.5 - 1e-9), phase)
+
+    def filtered(values: Array) -> Array:
+        length = 2 * (spectrum.size - 1)
+        return np.fft.irfft(np.fft.rfft(values, length) * spectrum, length)[..., : time.n]
+
+    wide = widened(array)
+    parts = (wide.real, wide.imag) if wide.dtype.kind == "c" else (wide,)
+    result = sum(filtered(part) * unit for part, unit in zip(parts, (1, 1j), strict=False))
+    return np.asarray(result, inexact(array.dtype))
+
+
+@lru_cache(maxsize=1)
+def _spectrum(n: int, cuts: tuple[tuple[float, int, int], ...], phase: bool) -> Array:
+    """The spectrum of the impulse response, cut to the lags that `n` samples can span.
+
+    A cut is its corner in cycles per sample, its poles, and 1 for a high cut or -1 for a low.
+    """
+    # The pole nearest to the unit circle decays by about this much per sample.
+    rates = [math.sin(2 * math.pi * f) * math.sin(math.pi / (2 * poles)) for f, poles, _ in cuts]
+    ringing = min(_DECAY / min(rates, default=1.0), _LONGEST_RESPONSE)
+    length = _power_of_two(max(2 * n + ringing, 2**14))
+    # The bilinear transform, nudged off 0 and infinity.
+    tangent = np.tan(np.pi * np.fft.rfftfreq(length).clip(1e-30))
+    response = np.ones(tangent.size, complex)
+    for corner, poles, side in cuts:
+        s = (1j * tangent / math.tan(math.pi * corner)) ** side
+        if phase:
+            for pole in np.exp(1j * np.pi * (2 * np.arange(poles) + poles + 1) / (2 * poles)):
+                response /= s - pole
+        else:
+            with np.errstate(over="ignore"):
+                response /= 1 + np.abs(s) ** poles
+    lags = np.arange(1 - n, n)
+    kernel = np.zeros(_power_of_two(2 * n))
+    kernel[lags] = np.fft.irfft(response, length)[lags]
+    return np.fft.rfft(kernel)
+
+
+def _power_of_two(least: float) -> int:
+    return 1 << math.ceil(math.log2(least))

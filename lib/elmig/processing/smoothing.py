@@ -1,0 +1,108 @@
+"""Triangle smoothing (Claerbout 1992, Earth Soundings Analysis: Processing versus Inversion)."""
+
+from collections.abc import Sequence
+from itertools import zip_longest
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from elmig.axis import Array
+from elmig.errors import ElmigError
+from elmig.machine import require_memory
+from elmig.processing.grids import inexact, widened
+
+
+def smooth(
+    samples: ArrayLike,
+    rect: Sequence[int],
+    *,
+    repeat: int = 1,
+    box: Sequence[bool] = (),
+    diff: Sequence[bool] = (),
+    adj: bool = False,
+    slowness: bool = False,
+    water: ArrayLike | None = None,
+) -> Array:
+    """Smooth `repeat` times with a triangle whose radius on each axis, fastest first, is `rect`.
+
+    Radius r weights the sample k away by (r - |k|) / r^2, and the edges are mirrors. On axes
+    marked in `box` those 2r - 1 weights are equal. On axes marked in `diff` the result s becomes
+    s[i + 1] - s[i]; `adj` applies the adjoint, which without `diff` is the same operator.
+
+    `slowness` smooths the reciprocal, which keeps traveltimes. Its zeros, and the cells where the
+    S speed `water` is zero, keep their values and take no part in smoothing the others.
+    """
+    array = np.atleast_1d(samples)
+    if min([*rect, repeat]) < 1:
+        raise ElmigError("rect and repeat count from 1; a radius of 1 leaves an axis alone")
+    if not slowness and water is None:
+        result = _triangles(widened(array), rect, box, 0 if adj else repeat)
+        for number in np.flatnonzero(diff[: array.ndim]):
+            result = _difference(result, -1 - int(number), adj)
+        return _triangles(result, rect, box, repeat if adj else 0).astype(inexact(array.dtype))
+
+    if any(diff) or adj:
+        raise ElmigError("diff and adj are for plain smoothing; leave out slowness and water")
+    solid = _solid(array, slowness, water)
+    values = np.where(solid, widened(array), 1.0)
+    total = _triangles(solid / values if slowness else solid * values, rect, box, repeat)
+    weight = _triangles(solid.astype(np.float64), rect, box, repeat)
+    result = array.astype(inexact(array.dtype))
+    result[solid] = weight[solid] / total[solid] if slowness else total[solid] / weight[solid]
+    return result
+
+
+def _solid(array: Array, slowness: bool, water: ArrayLike | None) -> Array:
+    """The cells that are smoothed."""
+    if slowness and (array.dtype.kind == "c" or not (np.isfinite(array) & (array >= 0)).all()):
+        raise ElmigError("slowness is for speeds, but a sample is negative, NaN or complex")
+    solid: Array = array != 0 if slowness else np.ones(array.shape, bool)
+    if water is not None:
+        try:
+            solid &= np.asarray(water) != 0
+        except ValueError:
+            raise ElmigError(
+                f"water has the shape {np.shape(water)} and the samples {array.shape}; "
+                "put both on one grid"
+            ) from None
+    return solid
+
+
+def _triangles(array: Array, rect: Sequence[int], box: Sequence[bool], repeat: int) -> Array:
+    for number, (radius, flat) in enumerate(zip_longest(rect, box[: len(rect)]), 1):
+        if radius == 1 or number > array.ndim:
+            continue
+        lines = np.moveaxis(array, -number, -1)
+        padded_size = lines.nbytes * (1 + 2 * radius / lines.shape[-1])
+        require_memory(4 * padded_size, f"rect{number}={radius}", "it counts samples, not metres")
+        for _ in range(repeat):
+            lines = np.pad(lines, [(0, 0)] * (array.ndim - 1) + [(radius - 1,) * 2], "symmetric")
+            for length in [2 * radius - 1] if flat else [radius, radius]:
+                lines = running_sum(lines, length) / length
+        array = np.moveaxis(lines, -1, -number)
+    return array
+
+
+def running_sum(lines: Array, length: int) -> Array:
+    """The sum of every `length` neighbours along the last axis.
+
+    It adds up runs of 1, 2, 4, ... samples. Unlike a difference of cumulative sums, that keeps
+    zeros exact and a spike or a NaN local.
+    """
+    count = lines.shape[-1] - length + 1
+    total = np.zeros_like(lines[..., :count])
+    start = 0
+    for bit in range(int(length).bit_length()):
+        width = 1 << bit
+        if bit:
+            lines = lines[..., : -width // 2] + lines[..., width // 2 :]
+        if length & width:
+            total += lines[..., start : start + count]
+            start += width
+    return total
+
+
+def _difference(array: Array, axis: int, adjoint: bool) -> Array:
+    if adjoint:
+        return -np.diff(np.delete(array, -1, axis), axis=axis, prepend=0, append=0)
+    return np.diff(array, axis=axis, append=array.take([-1], axis))

@@ -1,0 +1,59 @@
+"""elmig-smooth."""
+
+from elmig.axis import Array
+from elmig.cli.axes import per_axis, require_same_grid
+from elmig.cli.call import Call
+from elmig.cli.params import BOOLEAN, COUNT, INPUT_FILE, Param
+from elmig.cli.program import Program
+from elmig.processing.grids import inexact, shape_for
+from elmig.processing.smoothing import smooth
+from elmig.processing.streams import Read, blockwise, cycled
+
+
+@Program(
+    input="any RSF file",
+    output="the same grid; integers become floats",
+    params=(
+        Param("rect#", COUNT, "the radius on axis #; 1 leaves it alone", "samples", "1"),
+        Param("repeat", COUNT, "how many times to smooth", default="1"),
+        Param("box#", BOOLEAN, "equal weights on axis #, in place of the triangle", default="n"),
+        Param("diff#", BOOLEAN, "turn the result s into s[i+1] - s[i] on axis #", default="n"),
+        Param("adj", BOOLEAN, "apply the adjoint, which differs only with diff#", default="n"),
+        Param(
+            "slowness",
+            BOOLEAN,
+            "smooth the reciprocal, which keeps traveltimes; zeros stay zero and do not spread",
+            default="n",
+        ),
+        Param(
+            "water",
+            INPUT_FILE,
+            "an S-speed model on the same grid: where it is 0 the input is kept, and the rest is "
+            "smoothed from solid cells alone, so that the seabed stays sharp",
+        ),
+    ),
+    example="< vp.rsf elmig-smooth rect1=10 rect2=10 slowness=y water=vs.rsf > vp0.rsf",
+)
+def main(call: Call) -> None:
+    """Smooth with a triangle.
+
+    Radius r weights the sample k away by (r - |k|) / r^2. The edges are mirrors.
+    """
+    source = call.input()
+    header = source.header
+    rank = len(header.axes)
+    rect, box, diff = (per_axis(call, key, rank) for key in ("rect", "box", "diff"))
+    reads: list[Read] = [source.read]
+    if call["water"]:
+        water = call.input(call["water"])
+        require_same_grid(source, water, water.header.rank)
+        same_size = water.header.size == header.size
+        reads.append(water.read if same_size else cycled(water.read_all()))
+    options = call.options("repeat", "adj", "slowness")
+
+    def smoothed(samples: Array, water: Array | None = None) -> Array:
+        return smooth(samples, rect, box=box, diff=diff, water=water, **options)
+
+    coupled = [rank - 1 - k for k in range(rank) if rect[k] > 1 or diff[k]]
+    output = call.output(header.with_dtype(inexact(header.dtype)))
+    output.write_all(blockwise(smoothed, reads, shape_for(header.axes), coupled))
