@@ -1,10 +1,13 @@
 """The launcher behind `elmig` and every `elmig-NAME`."""
 
 import errno
+import fcntl
+import io
 import os
 import signal
 import sys
 import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +39,7 @@ def main() -> int:
     warnings.simplefilter("once", ElmigWarning)
     status = 1
     try:
+        _prepare_stdout()
         _dispatch(name, argv)
         sys.stdout.flush()
         return 0
@@ -56,6 +60,17 @@ def main() -> int:
     # Whatever is still buffered must not be written, nor complained about, at exit.
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     return status
+
+
+def _prepare_stdout() -> None:
+    if sys.stdout is None:
+        raise ElmigError("standard output is closed; send it to a file or to /dev/null")
+    # Under PYTHONUNBUFFERED, a write that a full disk cuts short would raise no error.
+    if isinstance(getattr(sys.stdout, "buffer", None), io.RawIOBase):
+        sys.stdout = os.fdopen(1, "w", 1, sys.stdout.encoding, closefd=False)
+    if sys.platform == "linux":
+        with suppress(OSError):  # a larger pipe saves switching between the stages
+            fcntl.fcntl(1, fcntl.F_SETPIPE_SZ, 2**20)
 
 
 def _terminate(number: int, _: Any) -> None:

@@ -10,9 +10,10 @@ _QUOTED = r'"[^"]*"|' + r"'[^']*'"
 _KEY = r"-{0,2}[A-Za-z_][\w-]*"
 _COMMENT = re.compile(rf"({_QUOTED})|(?:^|(?<=[\s,;]))#.*")
 # A spreadsheet quotes a whole cell that holds a comma, and doubles any quotes inside.
-_CELL = re.compile(rf'(?<![^\s,;])"({_KEY}\s*=(?:[^"]|"")*)"')
+_CELL = re.compile(rf'=\s*(?:{_QUOTED})|(?<![^\s,;])"({_KEY}\s*=(?:[^"]|"")*)"')
 _START = re.compile(rf"{_QUOTED}|(?<![^\s,;])({_KEY})\s*=")
 _VALUE = re.compile(rf"{_QUOTED}|[^\s,;]+(?:\s*,\s*[^\s,;]+)*")
+_SEPARATOR_HINT = re.compile(r"sep=[,;\t]\s*")  # Excel's first line
 _NO_EQUALS = re.compile(r"\s*(\w+)[\s:,;]+([^\s,;]+)[\s,;]*")
 
 
@@ -24,8 +25,10 @@ def read_parfile(path: str, known: Collection[str]) -> list[tuple[str, str]]:
     """
     pairs = []
     for number, line in enumerate(read_lines(path), 1):
+        if number == 1 and _SEPARATOR_HINT.fullmatch(line):
+            continue
         line = _COMMENT.sub(lambda found: found[1] or "", line)
-        line = _CELL.sub(lambda found: found[1].replace('""', '"'), line)
+        line = _CELL.sub(lambda found: found[1].replace('""', '"') if found[1] else found[0], line)
         starts = [found for found in _START.finditer(line) if found[1]]
         if not starts and (lost := _NO_EQUALS.fullmatch(line)) and lost[1] in known:
             raise ElmigError(f"{path}, line {number}: write {lost[1]}={lost[2]}, with '='")

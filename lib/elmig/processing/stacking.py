@@ -26,10 +26,13 @@ def stack(
     slice along the axis; its last value serves for the rest.
     """
     array = np.asarray(samples)
+    dtype = stacked_type(array.dtype, method, scale)
+    if axis < 0:
+        raise ElmigError(f"axis={axis} is not possible; axes count from 1, the fastest")
     pieces = stacked_pieces(reading([array]), array.shape, axis, method, scale)
     shape = [n for k, n in enumerate(array.shape[::-1], 1) if axis not in (0, k)]
     flat = np.concatenate([piece.reshape(-1) for piece in pieces])
-    return flat.astype(stacked_type(array.dtype, method, scale)).reshape(shape[::-1])
+    return flat.astype(dtype).reshape(shape[::-1])
 
 
 def stacked_type(dtype: np.dtype[Any], method: str, scale: Sequence[float]) -> np.dtype[Any]:
@@ -56,9 +59,8 @@ def stacked_pieces(
     inner = math.prod(sizes[: axis - 1]) if axis else 1
     n = math.prod(sizes[axis - 1 : axis] if axis else sizes)
     outer = math.prod(sizes) // (n * inner)
-    stacked_type(np.dtype(float), method, scale)
-    if axis < 0 or len(scale) > n:
-        raise ElmigError(f"axis={axis} has {n} slices, which {len(scale)} scale values do not fit")
+    if len(scale) > n:
+        raise ElmigError(f"axis={axis} has {n} slices but scale= has {len(scale)} values")
     if inner > limit:
         read = reading(permuted(read, (outer, n, inner), (0, 2, 1), limit))
         outer, inner = outer * inner, 1

@@ -10,12 +10,15 @@ import numpy as np
 from elmig.axis import Array
 from elmig.text import decoded_blocks
 
-_APART = re.compile(r"[\s,;]+")
+_APART = re.compile(r"(?:[\s,;]|# [^\r\n]*)+")
 _LONGEST_WORD = 2**12
 
 
 class TextSamples:
-    """Numbers apart by spaces, commas or semicolons. Faults are raised as ValueError."""
+    """Numbers apart by spaces, commas or semicolons, with notes after "# ".
+
+    Faults are raised as ValueError.
+    """
 
     def __init__(self, stream: BinaryIO, dtype: np.dtype[Any]) -> None:
         self._dtype = dtype
@@ -57,9 +60,12 @@ def _number(word: str) -> float:
 def _words(stream: BinaryIO) -> Iterator[str]:
     partial = ""
     for block in decoded_blocks(stream):
-        *words, partial = _APART.split(partial + block)
+        text = partial + block
+        *words, partial = _APART.split(text)
+        if "# " in text[max(text.rfind("\n"), text.rfind("\r")) + 1 :]:
+            partial = "# "  # the note goes on in the next block
         yield from filter(None, words)
         if len(partial) > _LONGEST_WORD:
             break
-    if partial:
+    if partial not in ("", "# "):
         yield partial
