@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+
+from elmig.axis import Axis
+from elmig.earth.survey import Survey
+from elmig.earth.wavelet import ricker
+from elmig.processing.muting import mute
+
+TIME = Axis(1000, 0.0005, 0.001)
+SURVEY = Survey([[0, 0], [100, 10]], [[400, 410], [-700, 610], [np.nan, np.nan]], ricker(20))
+DISTANCES = np.array([[500], [1000]])  # from the second shot
+
+
+def weights(**options):
+    return mute(np.ones((3, TIME.n)), TIME, SURVEY, 1, v=2000, **options)
+
+
+def test_the_direct_wave_goes_whole_and_a_later_one_stays():
+    def event(delay):
+        phase = (np.pi * 20 * (TIME.values - DISTANCES / 2000 - delay)) ** 2
+        return (1 - 2 * phase) * np.exp(-phase)
+
+    np.testing.assert_allclose((event(0) + event(0.17)) * weights()[:2], event(0.17), atol=1e-4)
+
+
+@pytest.mark.parametrize("inner", [False, True])
+@pytest.mark.parametrize("hyperbolic", [False, True])
+def test_the_edge_and_the_taper(inner, hyperbolic):
+    edge = np.hypot(0.2, DISTANCES / 2000) if hyperbolic else 0.2 + DISTANCES / 2000
+    clear = edge - TIME.values if inner else TIME.values - edge
+    result = weights(t0=0.2, taper=0.1, inner=inner, hyperbolic=hyperbolic)[:2]
+    np.testing.assert_array_equal(result == 0, clear < 0)
+    np.testing.assert_array_equal(result == 1, clear > 0.1)
+    assert abs(np.diff(result)).max() < 0.016
+
+
+@pytest.mark.parametrize("taper", [0, None])
+def test_an_absent_receiver_gives_zeros(taper):
+    result = mute(np.full((2, 3, TIME.n), np.nan), TIME, SURVEY, v=2000, taper=taper)
+    assert (result[:, 2] == 0).all()
