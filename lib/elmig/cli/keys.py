@@ -5,6 +5,8 @@ from elmig.cli.params import (
     COUNT,
     FILE_OR_NUMBER,
     INPUT_FILE,
+    INTEGER,
+    NONNEGATIVE,
     POSITIVE,
     REAL,
     TEXT,
@@ -51,4 +53,15 @@ SURVEY_KEYS = (
     Param("components", list_of(choice(*COMPONENTS)), "what the receivers record"),
     Param("nt", COUNT, "samples in a modelled trace"),
     Param("dt", POSITIVE, "sampling of a modelled trace", "s"),
+)
+
+FD_KEYS = (
+    Param("order", INTEGER, "of the differences in space: 4 or 8", default="8"),
+    Param("step", POSITIVE, "the time step; by default just under the stability limit", "s"),
+    Param(
+        "aperture",
+        NONNEGATIVE,
+        "run each shot on the part of the model within this distance of its source and spread",
+        "m",
+    ),
 )

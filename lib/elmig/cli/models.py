@@ -1,0 +1,169 @@
+"""Earth models, read from files and numbers on the command line and brought to SI."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from elmig import units
+from elmig.axis import Array, Axis
+from elmig.cli.call import Call
+from elmig.cli.surveys import read_real
+from elmig.earth.model import PROPERTIES, Grid, Model
+from elmig.errors import ElmigError
+from elmig.rsf import Header, Reader
+
+_FASTEST = 20_000.0  # m/s, beyond any rock
+_DENSEST = 30_000.0  # kg/m3
+
+
+class ModelInput(NamedTuple):
+    """A model in SI, with its `axes` (z, x) as the user gave them, in units of `length` metres."""
+
+    model: Model
+    axes: tuple[Axis, Axis]
+    length: float
+
+
+class _Given(NamedTuple):
+    values: Array
+    header: Header | None = None
+
+    @property
+    def unit(self) -> str:
+        return self.header.keys.get("unit", "") if self.header else ""
+
+
+def read_model(call: Call, vp: Reader | None = None) -> ModelInput:
+    """The model that the call's keys describe. `vp`, if given, stands for the key vp=."""
+    if call["azimuth"] is not None:
+        raise ElmigError("azimuth= makes the axis horizontal; only isotropic and VTI models run")
+    if (call["ny"] or 1) > 1:
+        raise ElmigError(f"ny={call['ny']} makes the model 3D; only 2D models run")
+    given = {}
+    for name in PROPERTIES:
+        source = vp if vp and name == "vp" else call.require(name)
+        if isinstance(source, float):
+            given[name] = _Given(np.array(source))
+        else:
+            reader = call.input(source) if isinstance(source, str) else source
+            given[name] = _Given(read_real(reader, 2), reader.header)
+
+    headers = {name: one.header for name, one in given.items() if one.header}
+    stated = _stated_lengths(headers)
+    scales = _speed_scales(given, feet=units.LENGTH["ft"] in stated.values())
+    scales["rho"] = _density_scale(given["rho"])
+    length = next(iter(stated.values()), None) or _implied_length(scales["vp"])
+    z, x = (_axis(call, headers, stated, length, number) for number in (1, 2))
+    if not stated:
+        _doubt_length(length, min(z.d, x.d), from_files=bool(headers))
+
+    grid = Grid(nz=z.n, dz=z.d, oz=z.o, nx=x.n, dx=x.d, ox=x.o)
+    values = {name: one.values * scales.get(name, 1.0) for name, one in given.items()}
+    unit = next(name for name, size in units.LENGTH.items() if size == length)
+    z, x = (replace(a, o=a.o / length, d=a.d / length, unit=unit) for a in (grid.z, grid.x))
+    return ModelInput(Model(grid, free=call["free"], **values), (z, x), length)
+
+
+def _stated_lengths(headers: Mapping[str, Header]) -> dict[tuple[str, int], float]:
+    """Metres in the unit of each axis that has one, by property and axis number."""
+    return {
+        (name, k): size
+        for name, header in headers.items()
+        for k in (1, 2)
+        if (size := units.length(header.axis(k).unit, f"unit{k} of {name}="))
+    }
+
+
+def _speed_scales(given: Mapping[str, _Given], feet: bool) -> dict[str, float]:
+    # A unit of another kind is ignored: elmig-math hands a speed's unit on to a density.
+    stated = {name: units.size_of(given[name].unit, units.SPEED) for name in ("vp", "vs")}
+    largest = {name: _largest(given[name].values) for name in stated}
+    small = {
+        largest[name] < units.KM_PER_S_BELOW
+        for name in stated
+        if largest[name] and not stated[name]
+    }
+    if len(small) > 1:
+        raise ElmigError(
+            f"vp reaches {largest['vp']:g} and vs {largest['vs']:g}, so one seems to be in km/s and "
+            "the other in m/s; give both in one unit, or set unit= in their headers"
+        )
+    in_feet = feet or units.SPEED["ft/s"] in stated.values()
+    guess = units.SPEED["km/s" if small == {True} else "ft/s" if in_feet else "m/s"]
+    scales = {name: size or guess for name, size in stated.items()}
+    if small == {True} and feet:
+        raise ElmigError("the grid is in feet but the speeds seem to be in km/s; set their unit=")
+    for name, size in stated.items():
+        if size and largest[name] and not units.KM_PER_S_BELOW < largest[name] * size < _FASTEST:
+            raise _implausible(name, largest[name], given[name].unit)
+    return scales
+
+
+def _density_scale(rho: _Given) -> float:
+    stated, largest = units.size_of(rho.unit, units.DENSITY), _largest(rho.values)
+    if stated and largest * stated > _DENSEST:
+        raise _implausible("rho", largest, rho.unit)
+    return stated or units.DENSITY["g/cm3" if largest < units.G_PER_CM3_BELOW else "kg/m3"]
+
+
+def _implausible(name: str, largest: float, unit: str) -> ElmigError:
+    return ElmigError(
+        f"{name} reaches {largest:g} {unit}, like no rock; correct its header's unit="
+    )
+
+
+def _largest(values: Array) -> float:
+    return float(np.max(values, where=np.isfinite(values), initial=0))
+
+
+def _implied_length(speed: float) -> float:
+    """The length unit that goes with a speed unit, for a grid that states none."""
+    return speed if speed in units.LENGTH.values() else 1.0
+
+
+def _doubt_length(length: float, spacing: float, from_files: bool) -> None:
+    if length == 1e3 and spacing >= 1e3:
+        raise ElmigError(
+            f"the speeds are in km/s, which would make the spacing {spacing / 1e3:g} km; "
+            + ("set unit1= and unit2= in the header" if from_files else "give the speeds in m/s")
+        )
+    if length == 1.0 and spacing < 0.1 and from_files:
+        raise ElmigError(
+            f"the speeds are in m/s but the spacing is {spacing:g}, which looks like km; "
+            "set unit1= and unit2= in the header"
+        )
+
+
+def _axis(
+    call: Call,
+    headers: Mapping[str, Header],
+    stated: Mapping[tuple[str, int], float],
+    length: float,
+    number: int,
+) -> Axis:
+    """Axis 1 or 2 of the grid in metres, on which every file and every grid key must agree."""
+    n, o, d = (f"{part}{'zx'[number - 1]}" for part in "nod")
+    found = {}
+    for name, header in headers.items():
+        axis, size = header.axis(number), stated.get((name, number), length)
+        found[f"{name}="] = Axis(axis.n, axis.o * size, axis.d * size)
+    if not found:
+        return Axis(call.require(n), (call[o] or 0.0) * length, call.require(d) * length)
+
+    first_name, first = next(iter(found.items()))
+    keyed_o = first.o if call[o] is None else call[o] * length
+    keyed_d = first.d if call[d] is None else call[d] * length
+    found[f"{n}=, {o}= and {d}="] = Axis(call[n] or first.n, keyed_o, keyed_d)
+    for name, axis in found.items():
+        if not axis.matches(first):
+            raise ElmigError(
+                f"the grids differ on axis {number}: {first_name} has {_describe(first)} and {name} "
+                f"{_describe(axis)}; bring them to one grid with elmig-window or elmig-resample"
+            )
+    return first
+
+
+def _describe(axis: Axis) -> str:
+    return f"{axis.n} samples every {axis.d:g} m from {axis.o:g} m"

@@ -1,0 +1,115 @@
+"""Elastic modelling of shot gathers."""
+
+from collections.abc import Callable, Generator, Sequence
+from typing import Any
+
+import numpy as np
+
+from elmig.axis import Array, Axis
+from elmig.earth.model import Model
+from elmig.earth.survey import Survey
+from elmig.errors import ElmigError, warn
+from elmig.fd.clock import choose_step
+from elmig.fd.experiment import Experiment
+from elmig.fd.kernels import SXX, SZZ, VX, VZ
+from elmig.fd.mesh import to_samples
+from elmig.fd.wavefield import Wavefield
+from elmig.machine import require_memory
+from elmig.shots import Progress, ShotRunner, Team
+
+_REPORT_EVERY = 64  # steps
+
+
+def fdmod(model: Model, survey: Survey, **options: Any) -> Array:
+    """Model every shot of a survey: an array (shot, component, receiver, time).
+
+    This is `fdmod_shots`, with the same options, gathered in memory.
+    """
+    return np.stack(list(fdmod_shots(model, survey, **options)))
+
+
+def fdmod_shots(
+    model: Model,
+    survey: Survey,
+    *,
+    nt: int,
+    dt: float,
+    components: Sequence[str] = ("x", "z"),
+    order: int = 8,
+    step: float | None = None,
+    aperture: float | None = None,
+    snapshots: Callable[[Array], None] | None = None,
+    jsnap: int = 25,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Generator[Array, None, None]:
+    """Model a survey by finite differences, and yield each gather (component, receiver, time).
+
+    Traces have `nt` samples, `dt` seconds apart, from t = 0. `components` are particle velocities
+    "x" and "z" in m/s and pressure "p" in Pa. Absent receivers give zeros.
+
+    `order` is 4 or 8 in space. `step` forces a time step. With an `aperture` in metres, each shot
+    runs on the part of the model within that distance of its source and spread. `snapshots` is
+    called with an array (component, x, z) at every `jsnap`-th sample of each shot in turn.
+    `threads` limits the cores used, and `progress` is told the fraction done.
+    """
+    components = tuple(components)
+    if not components or len(set(components) & {"x", "z", "p"}) < len(components):
+        raise ElmigError(
+            f"components={','.join(components)} cannot be recorded in a 2D isotropic or VTI model; "
+            "list any of x, z and p, once each"
+        )
+    if nt < 1 or jsnap < 1 or not 0 < dt < np.inf:
+        raise ElmigError(f"nt={nt}, dt={dt:g} and jsnap={jsnap} must all be positive")
+    require_memory(8.0 * nt * survey.channels * len(components), "one gather", "lower nt=")
+    time, wavelet = Axis(nt, 0.0, dt), survey.required_wavelet()
+    longest = choose_step(model, wavelet, order, step)
+    between = int(np.ceil(jsnap * dt / longest - 1e-6))  # steps from one snapshot to the next
+    if snapshots and step and not np.isclose(between * step, jsnap * dt, rtol=1e-5, atol=0):
+        raise ElmigError(f"step={step:g} must divide the time between snapshots, {jsnap * dt:g} s")
+    step = jsnap * dt / between if snapshots and not step else longest
+    experiment = Experiment(model, survey, end=time.last, step=step, order=order, aperture=aperture)
+    if 2 * dt * wavelet.highest_frequency() > 1:
+        warn(f"dt={dt:g} aliases the wavelet; use {0.49 / wavelet.highest_frequency():.2g} or less")
+    clock = experiment.clock
+
+    def shoot(shot: int, team: Team) -> Array:
+        live = survey.live(shot)
+        waves = experiment.fire(shot, experiment.medium(shot), team)
+        samples = waves.listen(survey.spread(shot)[live], components, clock.stride)
+        if snapshots:
+            for frame in range(len(range(0, nt, jsnap))):
+                whole = np.zeros((len(components), *model.grid.shape), np.float32)
+                whole[:, experiment.part(shot)] = _snapshot(
+                    waves, clock.zero + frame * between, components
+                )
+                snapshots(whole)
+                team.report(waves.steps_done / clock.count)
+        while waves.steps_done < clock.count:
+            waves.run_to(min(waves.steps_done + _REPORT_EVERY, clock.count))
+            team.report(waves.steps_done / clock.count)
+        waves.check()
+
+        gather = np.zeros((len(components), survey.channels, nt), np.float32)
+        for k, recorded in enumerate(np.split(samples.T, len(components))):
+            offset = 0.5 if components[k] == "p" else 0.0
+            gather[k, live] = clock.to_traces(recorded, offset, time) * waves.unit
+        return gather
+
+    # Snapshots must come out in order, so their shots take turns and each gets every core.
+    runner = ShotRunner(survey.shots, threads, progress, in_flight=1 if snapshots else None)
+    return runner.map(shoot, range(survey.shots))
+
+
+def _snapshot(waves: Wavefield, step: int, components: Sequence[str]) -> Array:
+    """The fields on the model's samples, at the time of one step's velocities."""
+    fields, mesh = waves.state.fields, waves.medium.mesh
+    waves.run_to(step)
+    earlier = fields[:, SXX] + fields[:, SZZ]
+    waves.run_to(step + 1)
+    values = {
+        "x": lambda: to_samples(mesh, fields[:, VX], VX),
+        "z": lambda: to_samples(mesh, fields[:, VZ], VZ),
+        "p": lambda: -(earlier + fields[:, SXX] + fields[:, SZZ])[mesh.inside] / 4,
+    }
+    return np.stack([values[component]() for component in components]) * np.float32(waves.unit)

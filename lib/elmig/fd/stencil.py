@@ -1,0 +1,65 @@
+"""Staggered difference weights, and the limits that they set on the step and the spacing."""
+
+import numpy as np
+
+from elmig.axis import Array
+from elmig.earth.model import Model, Stiffness
+from elmig.earth.wavelet import Wavelet
+from elmig.errors import ElmigError, warn
+from elmig.physics.christoffel import plane_wave
+
+# Taylor weights of f(x + (m - 1/2) h) - f(x - (m - 1/2) h), for m = 1, 2, ...
+_WEIGHTS = {4: (9 / 8, -1 / 24), 8: (1225 / 1024, -245 / 3072, 49 / 5120, -5 / 7168)}
+# Points per shortest wavelength at which the phase speed is about half a percent slow.
+_FEWEST_POINTS = {4: 6.0, 8: 3.75}
+
+
+def weights(order: int) -> Array:
+    """The weights of the staggered first derivative."""
+    if order not in _WEIGHTS:
+        raise ElmigError(f"order={order} is not available; use 4 or 8")
+    return np.array(_WEIGHTS[order])
+
+
+def stability_limit(model: Model, order: int) -> float:
+    """The longest stable time step in seconds.
+
+    Leapfrog needs frequency * step <= 2, and the highest frequency is that of the qP wave at the
+    Nyquist wavenumber of both axes.
+    """
+    nyquist = 2 * np.abs(weights(order)).sum()
+    kx, kz = nyquist / model.grid.dx, nyquist / model.grid.dz
+    if model.isotropic:
+        return float(2 / (model.vp.max() * np.hypot(kx, kz)))
+    return float(2 / plane_wave(model.stiffness(), model.rho, kx, kz, "P").frequency.max())
+
+
+def slowest_speed(model: Model) -> float:
+    """The lowest phase speed of any wave that the model carries."""
+    slowest = np.where(model.fluid, model.vp, model.vs).min()
+    # qSV is slower off the axes than along them only where delta exceeds epsilon.
+    if (cells := model.delta > model.epsilon).any():
+        c, rho = Stiffness(*(values[cells] for values in model.stiffness())), model.rho[cells]
+        for angle in np.radians([35, 45, 55]):
+            wave = plane_wave(c, rho, np.sin(angle), np.cos(angle), "S")
+            slowest = min(slowest, wave.frequency.min())
+    return float(slowest)
+
+
+def warn_of_dispersion(model: Model, wavelet: Wavelet, order: int) -> None:
+    """Warn if the grid is too coarse for the wavelet."""
+    speed, frequency = slowest_speed(model), wavelet.highest_frequency()
+    points = speed / frequency / max(model.grid.dx, model.grid.dz)
+    if points < _FEWEST_POINTS[order]:
+        usable = speed / frequency / _FEWEST_POINTS[order]
+        warn(
+            f"only {points:.2g} points per wavelength ({speed:.4g} m/s at {frequency:.3g} Hz), so "
+            f"the slowest waves will disperse; use a spacing of {round_down(usable, 2):g} m or "
+            "less, or a lower frequency"
+        )
+
+
+def round_down(value: float, digits: int) -> float:
+    """`value` cut to significant digits, so that a limit that is printed can be typed back."""
+    unit = 10.0 ** (np.floor(np.log10(value)) - digits + 1)
+    return float(np.floor(value / unit) * unit)

@@ -1,0 +1,68 @@
+"""How every Numba kernel is compiled, and where the result is kept."""
+
+import fcntl
+import hashlib
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+from elmig.machine import cache_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Kernels never allocate, so they need no reference counts (_nrt), which would cost atomic
+# operations in the inner loops. The fast-math flags leave out those that assume no NaN.
+_OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"contract", "nsz", "arcp"},
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+}
+
+
+def inline(function: Function) -> Function:
+    """Compile a helper into each kernel that calls it."""
+    options = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+    return cast(Function, numba.njit(**options)(function))
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, on first use, and keep the code on disk."""
+    folder = _kernel_folder()
+    if folder is None:
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+
+    # Numba reads this setting once, here. Other users of Numba in the process keep their own.
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = theirs
+    compile_unlocked = dispatcher.compile
+
+    def compile_alone(signature: Any) -> Any:
+        # Processes that start together wait for the first to compile. Numba's own index is not
+        # safe when two of them save different signatures at once.
+        with (folder / f"{function.__name__}.lock").open("w") as lock:
+            with suppress(OSError):  # some network file systems have no locks
+                fcntl.flock(lock, fcntl.LOCK_EX)
+            return compile_unlocked(signature)
+
+    dispatcher.compile = compile_alone
+    return cast(Function, dispatcher)
+
+
+@cache
+def _kernel_folder() -> Path | None:
+    """A cache named after all kernel source, as Numba misses a change in another file's helper."""
+    digest = hashlib.sha256(f"{sys.version} {numba.__version__}".encode())
+    package = Path(__file__).parent
+    for path in [package / "jit.py", package / "simd.py", *sorted(package.glob("*/kernels.py"))]:
+        digest.update(path.read_bytes())
+    return cache_folder(f"kernels/{digest.hexdigest()[:16]}")

@@ -1,0 +1,156 @@
+"""Vectors of eight floats, and counters shared between threads, for use inside kernels.
+
+Written with these, a stencil reads like its equation and is vectorised by construction: there are
+no alias checks, scalar remainders or loops that the compiler may decline. LLVM maps the vectors
+onto whatever the processor has. Nothing here checks bounds.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+LANES = 8
+
+Vector: TypeAlias = Any
+"""Eight float32 values. `+`, `-` and `*` work lane by lane, and spread a number over the lanes."""
+
+_FLOATS = ir.VectorType(ir.FloatType(), LANES)
+_INT = ir.IntType(32)
+
+
+class _VectorType(types.Type):  # type: ignore[misc]
+    pass
+
+
+class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _FLOATS)
+
+
+_VECTOR = _VectorType(name=f"float32x{LANES}")
+register_model(_VectorType)(_VectorModel)
+
+
+def _primitive(result: Any, emit: Callable[..., Any]) -> Any:
+    """The body of an intrinsic whose code `emit(builder, *arguments)` writes.
+
+    It gets an array as a pointer to its data, and other arguments as they are.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        arguments = [
+            context.make_array(kind)(context, builder, value).data
+            if isinstance(kind, types.Array)
+            else value
+            for kind, value in zip(signature.args, values, strict=True)
+        ]
+        value = emit(builder, *arguments)
+        return context.get_dummy_value() if result is types.void else value
+
+    return generate
+
+
+def _vector_at(builder: Any, data: Any, index: Any) -> Any:
+    return builder.bitcast(builder.gep(data, [index], inbounds=True), _FLOATS.as_pointer())
+
+
+def _load(_: Any, array: Any, index: Any) -> Any:
+    def emit(builder: Any, data: Any, at: Any) -> Any:
+        return builder.load(_vector_at(builder, data, at), align=4, typ=_FLOATS)
+
+    return _VECTOR(array, types.intp), _primitive(_VECTOR, emit)
+
+
+def _store(_: Any, array: Any, index: Any, vector: Any) -> Any:
+    def emit(builder: Any, data: Any, at: Any, value: Any) -> None:
+        builder.store(value, _vector_at(builder, data, at), align=4)
+
+    return types.void(array, types.intp, _VECTOR), _primitive(types.void, emit)
+
+
+def _total(_: Any, vector: Any) -> Any:
+    def emit(builder: Any, value: Any) -> Any:
+        lanes = [builder.extract_element(value, _INT(lane)) for lane in range(LANES)]
+        while len(lanes) > 1:
+            half = len(lanes) // 2
+            lanes = list(map(builder.fadd, lanes[:half], lanes[half:]))
+        return lanes[0]
+
+    return types.float32(_VECTOR), _primitive(types.float32, emit)
+
+
+def _publish(_: Any, array: Any, index: Any, value: Any) -> Any:
+    def emit(builder: Any, data: Any, at: Any, count: Any) -> None:
+        builder.store_atomic(count, builder.gep(data, [at]), "release", 8)
+
+    return types.void(array, types.intp, types.int64), _primitive(types.void, emit)
+
+
+def _observe(_: Any, array: Any, index: Any) -> Any:
+    def emit(builder: Any, data: Any, at: Any) -> Any:
+        return builder.load_atomic(builder.gep(data, [at]), "acquire", 8, typ=ir.IntType(64))
+
+    return types.int64(array, types.intp), _primitive(types.int64, emit)
+
+
+def _give_way(_: Any) -> Any:
+    def emit(builder: Any) -> None:
+        kind = ir.FunctionType(_INT, [])
+        builder.call(cgutils.get_or_insert_function(builder.module, kind, "sched_yield"), [])
+
+    return types.void(), _primitive(types.void, emit)
+
+
+load: Callable[[Any, int], Vector] = intrinsic(_load)
+"""`load(array, index)`: the vector that starts at a flat index of a contiguous float32 array."""
+store: Callable[[Any, int, Vector], None] = intrinsic(_store)
+"""`store(array, index, vector)`: the reverse of `load`."""
+total: Callable[[Vector], float] = intrinsic(_total)
+"""`total(vector)`: the sum of the lanes."""
+publish: Callable[[Any, int, int], None] = intrinsic(_publish)
+"""`publish(counters, index, count)`: set an int64, once all earlier stores can be seen."""
+observe: Callable[[Any, int], int] = intrinsic(_observe)
+"""`observe(counters, index)`: read what another thread has published."""
+give_way: Callable[[], None] = intrinsic(_give_way)
+"""`give_way()`: offer the core to another thread."""
+
+
+def _as_vector(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    if kind == _VECTOR:
+        return value
+    number = context.cast(builder, value, kind, types.float32)
+    first = builder.insert_element(_FLOATS(ir.Undefined), number, _INT(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(_INT, LANES)(None))
+
+
+def _define(operation: Callable[..., Any], instruction: str) -> None:
+    def result(left: Any, right: Any) -> Any:
+        return _VECTOR if _VECTOR in (left, right) else None
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pairs = zip(signature.args, values, strict=True)
+        left, right = (_as_vector(context, builder, kind, value) for kind, value in pairs)
+        return getattr(builder, instruction)(left, right, flags=("contract",))
+
+    type_callable(operation)(lambda _: result)
+    for operands in (
+        (_VectorType, _VectorType),
+        (_VectorType, types.Number),
+        (types.Number, _VectorType),
+    ):
+        lower_builtin(operation, *operands)(generate)
+
+
+for _operation, _instruction in (
+    (operator.add, "fadd"),
+    (operator.iadd, "fadd"),
+    (operator.sub, "fsub"),
+    (operator.mul, "fmul"),
+    (operator.imul, "fmul"),
+):
+    _define(_operation, _instruction)

@@ -1,0 +1,71 @@
+"""elmig-fdmod."""
+
+from contextlib import closing
+
+from elmig.axis import Axis
+from elmig.cli.call import Call
+from elmig.cli.keys import FD_KEYS
+from elmig.cli.models import read_model
+from elmig.cli.params import COUNT, OUTPUT_FILE, Param
+from elmig.cli.program import Program
+from elmig.cli.surveys import SurveyKeys
+from elmig.rsf import Header
+
+
+@Program(
+    input="vp: z, x; unless vp= is given",
+    output="shot gathers: time, receiver, component, shot",
+    params=[
+        *FD_KEYS,
+        Param("snapshots", OUTPUT_FILE, "the wavefield: z, x, component, time, shot"),
+        Param("jsnap", COUNT, "trace samples from one snapshot to the next", default="25"),
+    ],
+    model=True,
+    survey=True,
+    example="< vp.rsf elmig-fdmod vs=vs.rsf rho=rho.rsf sou=sou.rsf rec=rec.rsf \\\n"
+    "    freq=15 nt=1000 dt=0.002 > shots.rsf",
+    paper="Levander 1988, Geophysics 53, 1425; Hicks 2002, Geophysics 67, 156; "
+    "Koene and others 2018, Geophys. J. Int. 213, 169",
+)
+def main(call: Call) -> None:
+    """Model multi-component shot gathers by elastic finite differences.
+
+    The model is 2D, isotropic or VTI, and may hold fluids. It needs vs=, rho=, sou=, rec=, nt=,
+    dt=, and freq= or wavelet=. Traces start at t = 0 and hold particle velocity (x, z; m/s) or
+    pressure (p; Pa); components=x,z is the default.
+    """
+    model, axes, length = read_model(call, call.input() if call["vp"] is None else None)
+    keys = SurveyKeys(call)
+    survey = keys.survey(length)
+    nt, dt, jsnap = call.require("nt"), call.require("dt"), call["jsnap"]
+    components = call["components"] or ("x", "z")
+
+    receiver, component, shot = (
+        Axis(survey.channels, label="Receiver"),
+        Axis(len(components), label="Component"),
+        Axis(survey.shots, label="Shot"),
+    )
+    header = keys.stamp(Header((Axis(nt, 0.0, dt, "Time", "s"), receiver, component, shot)))
+    header = header.with_keys(
+        components=components, quantity="velocity", source=survey.source, length_unit=axes[0].unit
+    )
+    snapshots = None
+    if call["snapshots"]:
+        time = Axis(len(range(0, nt, jsnap)), 0.0, jsnap * dt, "Time", "s")
+        snapshots = call.output(header.with_axes([*axes, component, time, shot]), call["snapshots"])
+
+    from elmig.fd.modelling import fdmod_shots
+
+    gathers = fdmod_shots(
+        model,
+        survey,
+        components=components,
+        aperture=call["aperture"] and call["aperture"] * length,
+        snapshots=snapshots.write if snapshots else None,
+        progress=call.progress(),
+        **call.options("nt", "dt", "order", "step", "jsnap", "threads"),
+    )
+    with closing(gathers):
+        output = call.output(header)
+        for gather in gathers:
+            output.write(gather)

@@ -1,0 +1,54 @@
+"""Devito's elastic example solver on the benchmark's survey.
+
+Usage: devito_peer.py JOB.npz OPTIONS SHOT... Prints "ready" once it has compiled and warmed up,
+waits for a line on stdin so that several copies can start together, models the shots, and prints
+the seconds that they took. Set-up and compilation are thus left out of Devito's time.
+"""
+
+import ast
+import sys
+import time
+
+import numpy as np
+from examples.seismic import AcquisitionGeometry, SeismicModel
+from examples.seismic.elastic import ElasticWaveSolver
+
+
+def main(path, options, *shots):
+    job = np.load(path)
+    step, end = 1e3 * float(job["step"]), 1e3 * float(job["end"])  # its units are ms and km/s
+    model = SeismicModel(
+        origin=(0.0, 0.0),
+        spacing=(float(job["spacing"]),) * 2,
+        shape=job["vp"].shape,
+        space_order=8,
+        vp=job["vp"] / 1e3,
+        vs=job["vs"] / 1e3,
+        b=1e3 / job["rho"],
+        dt=step,
+    )
+    geometry = AcquisitionGeometry(
+        model,
+        job["receivers"],
+        job["sources"][:1],
+        0.0,
+        end,
+        f0=job["freq"] / 1e3,
+        src_type="Ricker",
+    )
+    solver = ElasticWaveSolver(model, geometry, space_order=8, opt=ast.literal_eval(options))
+    solver.forward(time_M=10)
+    print("ready", flush=True)
+    sys.stdin.readline()
+
+    start = time.perf_counter()
+    for shot in shots:
+        source = geometry.src
+        source.coordinates.data[:] = job["sources"][int(shot)]
+        recorded = solver.forward(src=source)[0].data
+        assert np.isfinite(recorded).all() and recorded.any()
+    print(time.perf_counter() - start, flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
