@@ -1,0 +1,39 @@
+from pathlib import Path
+
+import pytest
+
+from elmig import rsf
+from elmig.axis import Axis
+
+LAYERS = "elmig-layers < l.csv nz=200 dz=5 nx=3"
+
+
+@pytest.fixture(autouse=True)
+def table(sh):
+    text = "Two layers\r\ntop;Vp (km/s);Vs (km/s)\r\n0;2,2;1,1\r\n602,5;2,7;1,5\r\n"
+    Path("l.csv").write_bytes(text.encode("utf-16"))
+
+
+def test_one_command_writes_every_property(sh):
+    sh(f"{LAYERS} dx=10 ox=-10 vs=vs.rsf delta=delta.rsf > vp.rsf")
+    vp, header = rsf.read("vp.rsf")
+    assert vp[:, 120:122].tolist() == [[2200, 2700]] * 3
+    assert header.axes == (Axis(200, 0, 5, "Depth", "m"), Axis(3, -10, 10, "Distance", "m"))
+    assert (header.keys["label"], header.keys["unit"]) == ("Vp", "m/s")
+    assert rsf.read("vs.rsf")[0][0, -1] == 1500
+    assert not rsf.read("delta.rsf")[0].any()
+
+
+def test_standard_output_takes_any_property_or_none(sh):
+    sh(f"{LAYERS} property=vs > vs.rsf")
+    assert rsf.read("vs.rsf")[0][0, 0] == 1100
+    assert sh(f"{LAYERS} vp=vp.rsf") == ""
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [("rho=rho.rsf", "no column rho"), ("vs=1200", "name a file"), ("vp=a vs=a", "its own file")],
+)
+def test_mistakes_leave_nothing(sh, keys, message):
+    assert message in sh.fails(f"{LAYERS} {keys}")
+    assert [path.name for path in Path().iterdir()] == ["l.csv"]
