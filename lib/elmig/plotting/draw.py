@@ -1,0 +1,126 @@
+"""Drawing a view, and what lies over it, into Matplotlib axes."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from elmig import units
+from elmig.axis import Array, Axis
+from elmig.plotting.scales import caption, colour_map, scale_of
+from elmig.plotting.sections import Panel
+from elmig.plotting.style import Style
+from elmig.plotting.views import View
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MARKERS = {
+    "Receivers": {"marker": "v", "markersize": 4, "color": "white", "markeredgewidth": 0.4},
+    "Sources": {"marker": "*", "markersize": 9, "color": "red", "markeredgewidth": 0.4},
+}
+_MOST_MARKERS = 80
+
+
+def image(axes: "Axes", bar: "Axes | None", view: View) -> None:
+    panel, style, scale = view.panel, view.style, view.scale
+    size = 10.0**scale.power
+    drawn = axes.imshow(
+        # Clipping first keeps a strong event from bleeding when the image is resampled.
+        np.clip(panel.samples.T, scale.low, scale.high) / size,
+        cmap=colour_map(style, scale),
+        vmin=scale.low / size,
+        vmax=scale.high / size,
+        extent=_extent(panel.second, panel.first),
+        origin="upper",
+        aspect="auto",
+        # Waves are smooth between their samples; a model's cells are not.
+        interpolation="lanczos" if scale.signed else "antialiased",
+    )
+    if bar is not None:
+        label = panel.label if style.barlabel is None else style.barlabel
+        unit = panel.unit if style.barunit is None else style.barunit
+        axes.figure.colorbar(drawn, cax=bar).set_label(caption(label, unit, scale.power))
+
+
+def wiggles(axes: "Axes", view: View) -> None:
+    """Traces with their peaks filled. The clip deflects one as far as its neighbour."""
+    panel, scale = view.panel, view.scale
+    middle, half = (scale.high + scale.low) / 2, (scale.high - scale.low) / 2
+    swings = np.clip((panel.samples - middle) / half, -1.5, 1.5) * abs(panel.second.d)
+    down = panel.first.values
+    for base, swing in zip(panel.second.values, swings, strict=True):
+        trace = base - swing if view.style.polarity else base + swing
+        axes.plot(trace, down, color="black", linewidth=0.5)
+        peaks = trace > base
+        axes.fill_betweenx(down, base, trace, peaks, interpolate=True, color="black", linewidth=0)
+
+
+def curves(axes: "Axes", view: View) -> None:
+    panel, second = view.panel, view.panel.second
+    for place, values in zip(second.values, panel.samples / 10.0**view.scale.power, strict=True):
+        x, y = (values, panel.first.values) if panel.in_depth else (panel.first.values, values)
+        name = f"{second.label} {place:g} {second.unit}".strip()
+        axes.plot(x, y, linewidth=1.2, marker="o" if values.size == 1 else "", label=name)
+    axes.grid(color="0.88", linewidth=0.5)
+    if 1 < second.n <= 10:
+        axes.legend(loc="upper right", fontsize=8)
+
+
+def positions(axes: "Axes", view: View, name: str, points: Array) -> None:
+    """Mark the "Sources" or the "Receivers", given as rows of (x, z) in metres."""
+    points = points.reshape(-1, points.shape[-1])[:, [0, -1]]
+    points = np.unique(points[np.isfinite(points).all(axis=1)], axis=0)
+    x, z = (points / [_metres(view.panel.second), _metres(view.panel.first)]).T
+    # Markers on the frame are drawn whole, so those beyond it have to be left out.
+    seen = (view.across.start <= x) & (x <= view.across.end)
+    seen &= (view.up.end <= z) & (z <= view.up.start)
+    marker = _MARKERS[name]
+    if seen.sum() > _MOST_MARKERS:  # their outlines would merge into a black band
+        marker = {"marker": ".", "markersize": 3, "markeredgewidth": 0}
+        marker["color"] = "red" if name == "Sources" else "orange"
+    (line,) = axes.plot(x[seen], z[seen], linestyle="", markeredgecolor="black", label=name)
+    line.set(clip_on=False, zorder=3, **marker)
+
+
+def contours(axes: "Axes", view: View, over: Panel) -> None:
+    second, first = _rescaled(over, view.panel)
+    if min(over.samples.shape) > 1 and np.nanmin(over.samples) < np.nanmax(over.samples):
+        colour = "gold" if view.scale.signed and view.kind == "image" else "black"
+        axes.contour(second.values, first.values, over.samples.T, 8, colors=colour, linewidths=0.5)
+
+
+def veil(axes: "Axes", view: View, over: Panel, opacity: float) -> None:
+    """A translucent layer. Waves are clear where they are quiet, so that what is beneath shows."""
+    scale = scale_of([over], Style(), 99)
+    values = np.nan_to_num(over.samples.T, nan=(scale.low + scale.high) / 2)
+    strength = np.clip(np.abs(values) / scale.high, 0, 1) if scale.signed else None
+    axes.imshow(
+        values,
+        cmap="gray" if scale.signed and not view.scale.signed else "turbo",
+        vmin=scale.low,
+        vmax=scale.high,
+        alpha=opacity if strength is None else np.minimum(3 * opacity * strength, 1),
+        extent=_extent(*_rescaled(over, view.panel)),
+        origin="upper",
+        aspect="auto",
+    )
+
+
+def _extent(across: Axis, down: Axis) -> tuple[float, float, float, float]:
+    """The outer edges of the cells: left, right, bottom, top."""
+    dx, dz = across.d / 2, down.d / 2
+    return across.o - dx, across.last + dx, down.last + dz, down.o - dz
+
+
+def _metres(axis: Axis) -> float:
+    return units.size_of(axis.unit, units.LENGTH) or 1.0
+
+
+def _rescaled(over: Panel, under: Panel) -> tuple[Axis, Axis]:
+    """The second and first axes of `over`, in the units of `under`."""
+
+    def rescaled(axis: Axis, like: Axis) -> Axis:
+        factor = _metres(axis) / _metres(like) if axis.unit and like.unit else 1.0
+        return Axis(axis.n, axis.o * factor, axis.d * factor)
+
+    return rescaled(over.second, under.second), rescaled(over.first, under.first)
