@@ -1,0 +1,15 @@
+from pathlib import Path
+
+from elmig.starter import examples
+
+
+def test_every_listed_example_can_be_copied(sh):
+    assert sh("elmig example").split("\n  ")[0].startswith("Usage")
+    for name in examples():
+        assert name in sh("elmig example")
+        assert f"cd 'my {name}'" in sh(f"elmig example {name} 'my {name}'")
+        assert Path(f"my {name}/SConstruct").is_file()
+
+
+def test_a_wrong_name(sh):
+    assert "choose from" in sh.fails("elmig example nothing")
