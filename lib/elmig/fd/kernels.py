@@ -276,7 +276,10 @@ def advance(
 
 @kernel
 def extend_reach(state: State, quiet: float, margin: int, limit: Array, reach: Array) -> None:
-    """Set `reach` to cover `margin` cells round every speed above `quiet`, within `limit`."""
+    """Extend the state's reach to `margin` cells round every speed above `quiet`.
+
+    Waves beyond `limit` are erased. `reach` is room to work in.
+    """
     f, (columns, _, rows) = state.fields, state.fields.shape
     reach[:] = HALO_ROWS
     for column in range(columns):
@@ -291,4 +294,6 @@ def extend_reach(state: State, quiet: float, margin: int, limit: Array, reach: A
                     reach[near] = max(reach[near], row + LANES + margin)
                 break
     for column in range(columns):
+        if limit[column] < state.reach[column]:
+            f[column, :, limit[column] : state.reach[column]] = 0
         state.reach[column] = min(reach[column], limit[column])

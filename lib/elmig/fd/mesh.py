@@ -12,7 +12,7 @@ from elmig.simd import LANES
 # How far each field's nodes lie from the model's samples, in cells along (x, z).
 SHIFTS = {VX: (0.5, 0.0), VZ: (0.0, 0.5), SXX: (0.0, 0.0), SZZ: (0.0, 0.0), SXZ: (0.5, 0.5)}
 # Eighth-order Lagrange weights for the value midway between two nodes.
-_MIDPOINT = (1225 / 2048, -245 / 2048, 49 / 2048, -5 / 2048)
+_MIDPOINT = np.array([-5, 49, -245, 1225, 1225, -245, 49, -5]) / 2048
 
 
 @dataclass(frozen=True)
@@ -36,15 +36,21 @@ class Mesh:
         top = HALO_ROWS + (0 if free else whole_vectors(above))
         return cls(grid, free, left, top, grid.nx + 2 * left, whole_vectors(top + grid.nz + below))
 
-    @property
-    def inside(self) -> tuple[slice, slice]:
-        """The columns and rows of the model."""
-        return slice(self.left, self.left + self.grid.nx), slice(self.top, self.top + self.grid.nz)
+    def cells(self, positions: Array) -> Array:
+        """(x, z) positions as fractional columns and rows."""
+        return np.asarray(self.grid.cells(positions) + np.array([self.left, self.top]))
 
     def pad(self, values: Array) -> Array:
         """Values on the model's grid, continued outward over the whole mesh."""
         below = self.rows - self.top - self.grid.nz
         return np.pad(values, ((self.left, self.left), (self.top, below)), mode="edge")
+
+    def crop(self, values: Array, field: int) -> Array:
+        """`values` (column, row) on the nodes of `field`, as an array on the model's grid."""
+        first = self.top if self.free else 0  # the edge is a mirror, as the free surface is
+        moved = unstagger(values[:, first:], field)
+        top = self.top - first
+        return moved[self.left : self.left + self.grid.nx, top : top + self.grid.nz]
 
     def zeros(self, quantities: int) -> Array:
         """An array (column, quantity, row) whose vectors do not straddle cache lines."""
@@ -70,13 +76,11 @@ def whole_vectors(rows: int) -> int:
     return -(-rows // LANES) * LANES
 
 
-def to_samples(mesh: Mesh, values: Array, field: int) -> Array:
-    """`values` (column, row) on the nodes of `field`, interpolated to the model's samples."""
-    if mesh.free and SHIFTS[field][1]:
-        values = values.copy()
-        values[:, : mesh.top] = values[:, 2 * mesh.top - 1 : mesh.top - 1 : -1]
+def unstagger(values: Array, field: int) -> Array:
+    """`values` (column, row) on the nodes of `field`, interpolated to those of the samples."""
+    from scipy.ndimage import correlate1d
+
     for axis, shift in enumerate(SHIFTS[field]):
         if shift:
-            pairs = (np.roll(values, -m, axis) + np.roll(values, m + 1, axis) for m in range(4))
-            values = np.asarray(sum(w * pair for w, pair in zip(_MIDPOINT, pairs, strict=True)))
-    return values[mesh.inside]
+            values = correlate1d(values, _MIDPOINT, axis, mode="reflect")
+    return values

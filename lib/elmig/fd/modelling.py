@@ -12,7 +12,6 @@ from elmig.errors import ElmigError, warn
 from elmig.fd.clock import choose_step
 from elmig.fd.experiment import Experiment
 from elmig.fd.kernels import SXX, SZZ, VX, VZ
-from elmig.fd.mesh import to_samples
 from elmig.fd.wavefield import Wavefield
 from elmig.machine import require_memory
 from elmig.shots import Progress, ShotRunner, Team
@@ -107,9 +106,7 @@ def _snapshot(waves: Wavefield, step: int, components: Sequence[str]) -> Array:
     waves.run_to(step)
     earlier = fields[:, SXX] + fields[:, SZZ]
     waves.run_to(step + 1)
-    values = {
-        "x": lambda: to_samples(mesh, fields[:, VX], VX),
-        "z": lambda: to_samples(mesh, fields[:, VZ], VZ),
-        "p": lambda: -(earlier + fields[:, SXX] + fields[:, SZZ])[mesh.inside] / 4,
-    }
-    return np.stack([values[component]() for component in components]) * np.float32(waves.unit)
+    # Stresses are half a step off, so pressure is the mean of two steps.
+    pressure = -(earlier + fields[:, SXX] + fields[:, SZZ]) / 4
+    values = {"x": (fields[:, VX], VX), "z": (fields[:, VZ], VZ), "p": (pressure, SXX)}
+    return np.stack([mesh.crop(*values[name]) for name in components]) * np.float32(waves.unit)

@@ -86,14 +86,14 @@ def _taps(mesh: Mesh, parts: Sequence[tuple[int, int, _Spread, Array | float]]) 
         )
         traces.append(number * len(weights) + point)
         vectors.append(weights[point, column])
-    index, trace, vector = map(np.concatenate, (indices, traces, vectors))
+    index, trace, vector = np.concatenate(indices), np.concatenate(traces), np.concatenate(vectors)
     order, start = mesh.by_column(index)
     return Taps(start, index[order], trace[order], vector[order].astype(np.float32))
 
 
 def _spread(medium: Medium, positions: Array, field: int) -> _Spread:
     mesh = medium.mesh
-    cells = medium.model.grid.cells(positions) + (mesh.left, mesh.top)
+    cells = mesh.cells(positions)
     x, z = (cells - SHIFTS[field]).T[:, :, None, None]
     window = np.arange(LANES) - (LANES // 2 - 1)
     columns, rows = np.floor(x).astype(int) + window[:, None], np.floor(z).astype(int) + window
@@ -114,7 +114,7 @@ def _spread(medium: Medium, positions: Array, field: int) -> _Spread:
 
 def in_fluid(medium: Medium, positions: Array, *, prefer_fluid: bool) -> Array:
     """Which points lie in a fluid. On a seabed, a hydrophone does and a geophone does not."""
-    x, z = (medium.model.grid.cells(positions) + (medium.mesh.left, medium.mesh.top)).T
+    x, z = medium.mesh.cells(positions).T
     above, below = (
         medium.fluid[np.rint(x).astype(int), np.rint(z + nudge).astype(int)]
         for nudge in (-_ON_INTERFACE, _ON_INTERFACE)

@@ -33,8 +33,8 @@ def mirror_links(mesh: Mesh, medium: Array, stencil: Stencil) -> Links:
     weight = np.bincount(pair, weight, len(pairs))
     target, source = np.divmod(pairs[weight != 0], size)
     order, start = mesh.by_column(target)
-    indices = (nodes[order].astype(np.uint64) for nodes in (target, source))
-    return Links(start, *indices, weight[weight != 0][order].astype(np.float32))
+    target, source = (nodes[order].astype(np.uint64) for nodes in (target, source))
+    return Links(start, target, source, weight[weight != 0][order].astype(np.float32))
 
 
 def _fold(

@@ -1,6 +1,7 @@
 """One simulation in progress."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -113,14 +114,11 @@ class Wavefield:
 
     def _burst(self, first: int, last: int) -> None:
         progress = np.zeros((last - first) * COUNTER_SPACING, np.int64)
-
-        def share(thread: int, threads: int) -> None:
-            kernels.advance(
-                *(self.medium.scheme, self.state, self._sources, self._amplitudes),
-                *(self._receivers, self._samples, self._stride),
-                *(first, last, progress, thread, threads),
-            )
-
+        share = partial(
+            kernels.advance,
+            *(self.medium.scheme, self.state, self._sources, self._amplitudes),
+            *(self._receivers, self._samples, self._stride, first, last, progress),
+        )
         cells = int((self.state.reach - HALO_ROWS).sum())
         self._team.together(share, min(last - first, cells // _CELLS_PER_THREAD + 1))
 

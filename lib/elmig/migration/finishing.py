@@ -1,0 +1,39 @@
+"""From summed correlations to an image: illumination, and the backscatter filter."""
+
+import numpy as np
+from scipy import fft
+
+from elmig.axis import Array
+from elmig.earth.model import Grid
+
+# Added to the illumination: shares of its mean at the same depth, and of its median where lit.
+_ROW_FLOOR, _GLOBAL_FLOOR = 0.01, 0.001
+_LEVELS_PER_OCTAVE = 2
+
+
+def compensate(product: Array, illumination: Array) -> Array:
+    """Divide by the source's illumination (Wang's eq. 6), without blowing up the shadows."""
+    lit = illumination > 1e-9 * illumination.max()
+    if not lit.any():
+        return np.zeros_like(product)
+    floor = _ROW_FLOOR * illumination.mean(axis=0) + _GLOBAL_FLOOR * np.median(illumination[lit])
+    return np.asarray(product / (illumination + floor))
+
+
+def remove_backscatter(image: Array, grid: Grid, cutoff: Array) -> Array:
+    """Take out wavenumbers below `cutoff` (rad/m), which may vary from place to place.
+
+    Waves that travel together, not against each other, correlate all along their path at low
+    wavenumbers. A Laplacian would remove them too, but scale every event by its wavenumber squared.
+    This filter is real and even, so it keeps phase, and it is 1 over the band of reflections.
+    """
+    kx, kz = (np.pi * np.arange(axis.n) / (axis.n * axis.d) for axis in (grid.x, grid.z))
+    k2 = kx[:, None] ** 2 + kz**2
+    spectrum = fft.dctn(image)
+    level = _LEVELS_PER_OCTAVE * np.log2(cutoff / cutoff.min())
+    filtered = image.copy()
+    for step in range(int(np.ceil(level.max())) + 1):
+        corner = cutoff.min() * 2 ** (step / _LEVELS_PER_OCTAVE)
+        smooth = fft.idctn(spectrum * np.exp(-((k2 / corner**2) ** 2)))
+        filtered -= np.maximum(1 - np.abs(level - step), 0) * smooth
+    return filtered

@@ -1,0 +1,157 @@
+"""The forces that send recorded waves back the way they came.
+
+Bare velocities used as forces radiate P and S in the wrong proportions, so each recorded wave would
+come back with a false one of the other kind. Along a line of receivers, let Z(p) turn the velocity
+of a downgoing field of slowness p into its traction, and A(p) do the same for what lies above. A
+wave u from below is recorded as v = (A + Z)^-1 D u, with D = 2 diag Z. A force f sends down
+(A + Z)^-T f on the reversed path. So u returns exactly under
+
+    f = (A + Z)^T D^-1 (A + Z) v.
+
+At normal incidence in one medium that is twice the impedance times the velocity. Each receiver gets
+its own normal-incidence weight; the change with slowness uses the median medium along the spread.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from elmig.axis import Array, Axis
+from elmig.errors import ElmigError
+from elmig.fd.medium import Medium
+from elmig.fd.points import in_fluid
+
+# Sines of the P wave's angle. The weights are singular at 1, so they are held from _STEEPEST on,
+# and go back to those of normal incidence by _BEYOND, where only S waves travel.
+_STEEPEST, _BEYOND = 0.9, 1.3
+_WIDEST_GAP = 3.0  # median spacings that one receiver may stand for
+_TAPERED = 0.1  # of the spread, at most, at each end
+
+
+class _Site(NamedTuple):
+    """The medium at receivers, and above them. `above` is "same", "fluid" or "free"."""
+
+    vp: Array
+    vs: Array
+    rho: Array
+    above: str
+    fluid_vp: float
+    fluid_rho: float
+
+
+def usable_components(components: Sequence[str]) -> tuple[str, ...]:
+    """Which of the recorded components are sent back."""
+    if {"x", "z"} <= set(components):
+        return "x", "z"
+    if "p" in components:
+        return ("p",)
+    raise ElmigError(
+        f"components={','.join(components)} is too little to tell P from S; "
+        "both x and z are needed, or p from receivers in a fluid"
+    )
+
+
+def receiver_forces(
+    medium: Medium, positions: Array, traces: Array, time: Axis, frequency: float, band: float
+) -> Array:
+    """Forces (x or z, receiver, time) in N/m, for `traces` of the `usable_components`.
+
+    `frequency` is the dominant one, and the data matter up to `band` Hz.
+    """
+    centred = positions - positions.mean(axis=0)
+    tangent = np.linalg.eigh(centred.T @ centred)[1][:, 1] if centred.any() else np.array([1.0, 0])
+    tangent = tangent * (1 if tangent[0] >= 0 else -1)
+    frame = np.array([tangent, [-tangent[1], tangent[0]]], np.float32)  # along, and across
+    along = centred @ tangent
+    site = _site(medium, positions)
+    lengths = _lengths(along, medium.model.grid.dx, float(np.median(site.vp)) / frequency)
+
+    if len(traces) == 1:
+        if not in_fluid(medium, positions, prefer_fluid=True).all():
+            raise ElmigError(
+                "pressure alone cannot be migrated from receivers in a solid; add x, z"
+            )
+        forces = np.stack([0 * traces[0], -2 * traces[0]])  # in a fluid f = -2 p at every angle
+    else:
+        velocities = np.tensordot(frame, traces, 1)
+        velocities += _slowness_correction(velocities, along, lengths, site, time, band)
+        normal = np.diagonal(_weights(site, np.zeros(len(along)))).T
+        forces = velocities * normal[:, :, None].astype(np.float32)
+    return np.tensordot(frame.T, forces * lengths[:, None].astype(np.float32), 1)
+
+
+def _site(medium: Medium, positions: Array) -> _Site:
+    model, grid = medium.model, medium.model.grid
+    x, z = grid.cells(positions).T
+    column = np.clip(np.rint(x).astype(int), 0, grid.nx - 1)
+    row = np.clip(np.rint(z + 0.01).astype(int), 0, grid.nz - 1)  # on an interface, the lower cell
+    vp, vs, rho = (values[column, row].astype(float) for values in (model.vp, model.vs, model.rho))
+    over = column, np.maximum(row - 1, 0)
+    seabed = (vs > 0) & (model.vs[over] == 0)
+    if seabed.mean() > 0.5:
+        above = "fluid", *(float(np.median(v[over][seabed])) for v in (model.vp, model.rho))
+    else:
+        above = "free" if model.free and np.median(row) <= 1 else "same", 0.0, 0.0
+    return _Site(vp, np.maximum(vs, 1e-4 * vp), rho, above[0], above[1], above[2])
+
+
+def _lengths(along: Array, alone: float, wavelength: float) -> Array:
+    """The length of line that each receiver stands for, tapered at the spread's ends."""
+    places, which, sharing = np.unique(along.round(3), return_inverse=True, return_counts=True)
+    if len(places) == 1:
+        return np.full(len(along), alone / len(along))
+    gaps = np.diff(places)
+    gaps = np.pad(np.minimum(gaps, _WIDEST_GAP * np.median(gaps)), 1, mode="edge")
+    to_end = np.minimum(places - places[0] + gaps[0], places[-1] - places + gaps[-1])
+    ramp = min(wavelength, _TAPERED * np.ptp(places))
+    taper = np.sin(np.pi / 2 * np.minimum(to_end / ramp, 1)) ** 2
+    return np.asarray((taper * (gaps[:-1] + gaps[1:]) / 2 / sharing)[which])
+
+
+def _weights(site: _Site, p: Array) -> Array:
+    """The matrix (force, velocity, ...) of the module's formula, at horizontal slownesses p."""
+    qp, qs = (np.sqrt(1 / speed**2 - p**2) for speed in (site.vp, site.vs))
+    scale = site.rho / (p**2 + qp * qs)
+    xx, zz, xz = scale * qp, scale * qs, p * (2 * site.rho * site.vs**2 - scale)
+    total = np.array([[xx, xz], [-xz, zz]])
+    if site.above == "same":
+        total = total + total.swapaxes(0, 1)
+    elif site.above == "fluid":
+        total[1, 1] += site.fluid_rho / np.sqrt(1 / site.fluid_vp**2 - p**2)
+    return np.asarray(np.einsum("ki...,k...,kj...->ij...", total, 0.5 / np.array([xx, zz]), total))
+
+
+def _slowness_correction(
+    velocities: Array, along: Array, lengths: Array, site: _Site, time: Axis, band: float
+) -> Array | float:
+    """What to add to the velocities so that normal-incidence weights give the exact forces."""
+    places = np.unique(along.round(3))
+    if len(places) < 8:
+        return 0.0
+    site = site._replace(vp=np.median(site.vp), vs=np.median(site.vs), rho=np.median(site.rho))
+    fastest = max(float(site.vp), site.fluid_vp)
+    length = fft.next_fast_len(int(1.25 * time.n), real=True)
+    omega = 2 * np.pi * fft.rfftfreq(length, time.d)
+    omega = omega[(omega <= 2 * np.pi * band)][1:]
+
+    # A sum over the receivers, not an FFT, since they may be uneven.
+    period = 1.25 * np.ptp(places)
+    highest = min(_BEYOND * omega[-1] / fastest, np.pi / np.median(np.diff(places)))
+    count = int(highest * period / (2 * np.pi))
+    k = 2 * np.pi / period * np.arange(-count, count + 1)
+    phase = np.outer(k, along).astype(np.float32)
+    analysis = np.cos(phase) + 1j * np.sin(phase)
+
+    sine = k[:, None] / omega * fastest
+    table = np.linspace(-_STEEPEST, _STEEPEST, 721)
+    exact = _weights(site, table / fastest)
+    change = exact / np.diagonal(_weights(site, np.zeros(1))).T[:, None] - np.eye(2)[:, :, None]
+    fade = np.cos(np.pi / 2 * np.clip((np.abs(sine) - 1) / (_BEYOND - 1), 0, 1)) ** 2 / period
+
+    spectra = fft.rfft(velocities, length)[..., 1 : len(omega) + 1]
+    waves = analysis @ (spectra * lengths[:, None].astype(np.float32))
+    mixed = [sum(np.interp(sine, table, row[j]) * waves[j] for j in (0, 1)) for row in change]
+    spectra = analysis.conj().T @ (np.array(mixed) * fade).astype(np.complex64)
+    return fft.irfft(np.pad(spectra, ((0, 0), (0, 0), (1, 0))), length)[..., : time.n]

@@ -1,0 +1,87 @@
+"""elmig-rtm."""
+
+from elmig.axis import Axis
+from elmig.cli.call import Call
+from elmig.cli.keys import FD_KEYS
+from elmig.cli.models import read_model
+from elmig.cli.params import NONNEGATIVE, POSITIVE, Param, choice, list_of
+from elmig.cli.program import Program
+from elmig.cli.surveys import Gathers
+from elmig.errors import ElmigError
+
+
+@Program(
+    input="shot gathers: time, receiver, component, shot; with the direct wave muted",
+    output="images: z, x, mode",
+    params=[
+        Param(
+            "modes",
+            list_of(choice("PP", "PS", "SP", "SS")),
+            "the incident and then the scattered wave of each image",
+            default="PP,PS",
+        ),
+        Param(
+            "ic",
+            choice("vector", "potential"),
+            "the imaging condition: Wang's, or divergence and curl, whose PS flips across the shot",
+            default="vector",
+        ),
+        Param(
+            "decomposition",
+            choice("wavenumber", "space"),
+            "how ic=vector finds the P and S vectors: by eqs. 8 and 9, or the cheaper 10 and 11",
+            default="wavenumber",
+        ),
+        Param(
+            "highpass",
+            NONNEGATIVE,
+            "corner of the backscatter filter, over a vertical reflection's wavenumber; 0 for none",
+            default="0.3",
+        ),
+        Param(
+            "memory",
+            POSITIVE,
+            "the most to store for all shots together, 1200 for each shot in flight by default; "
+            "the rest is computed again",
+            "MB",
+        ),
+        *FD_KEYS,
+    ],
+    model=True,
+    survey=True,
+    example="< shots.rsf elmig-mute v=2400 | elmig-rtm vp=vp0.rsf vs=vs0.rsf rho=2000 > image.rsf",
+    paper="Wang, Cheng and Arntsen 2015, Imaging condition for converted waves based on decoupled "
+    "elastic wave modes, SEG Expanded Abstracts",
+)
+def main(call: Call) -> None:
+    """Migrate shot gathers to PP, PS, SP and SS depth images by elastic reverse time.
+
+    It needs a smooth 2D model as vp=, vs= and rho=, and the x and z components, or p from
+    receivers in a fluid. The survey comes from the header unless it is given. Images are
+    zero-phase, with the sign of the Aki and Richards coefficient on both sides of the shot.
+    """
+    model, axes, length = read_model(call)
+    gathers = Gathers(call, length)
+    if (quantity := gathers.header.keys.get("quantity", "velocity")) != "velocity":
+        raise ElmigError(f"the header says quantity={quantity}; convert the traces to velocity")
+    header = gathers.header.with_axes([*axes, Axis(len(call["modes"]), label="Mode")])
+    header = header.with_keys(
+        modes=call["modes"], ic=call["ic"], components=None, quantity=None, label=None, unit=None
+    )
+    output = call.output(header.with_dtype("float32"))
+
+    from elmig.migration.reverse_time import rtm
+
+    images = rtm(
+        gathers,
+        model,
+        gathers.survey,
+        dt=gathers.time.d,
+        t0=gathers.time.o,
+        components=gathers.components,
+        aperture=call["aperture"] and call["aperture"] * length,
+        progress=call.progress(),
+        **call.options("modes", "ic", "decomposition", "highpass", "memory"),
+        **call.options("order", "step", "threads"),
+    )
+    output.write(images)
