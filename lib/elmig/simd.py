@@ -6,6 +6,7 @@ onto whatever the processor has. Nothing here checks bounds.
 """
 
 import operator
+import platform
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -106,6 +107,25 @@ def _give_way(_: Any) -> Any:
     return types.void(), _primitive(types.void, emit)
 
 
+def _set_rounding(_: Any, wanted: Any) -> Any:
+    def emit(builder: Any, mode: Any) -> Any:
+        if platform.machine().lower() not in ("x86_64", "amd64"):
+            return mode  # other processors take denormal numbers at full speed
+        slot = cgutils.alloca_once(builder, _INT)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t])
+        read, write = (
+            cgutils.get_or_insert_function(builder.module, kind, f"llvm.x86.sse.{name}mxcsr")
+            for name in ("st", "ld")
+        )
+        builder.call(read, [builder.bitcast(slot, cgutils.voidptr_t)])
+        before = builder.load(slot)
+        builder.store(mode, slot)
+        builder.call(write, [builder.bitcast(slot, cgutils.voidptr_t)])
+        return before
+
+    return types.int32(types.int32), _primitive(types.int32, emit)
+
+
 load: Callable[[Any, int], Vector] = intrinsic(_load)
 """`load(array, index)`: the vector that starts at a flat index of a contiguous float32 array."""
 store: Callable[[Any, int, Vector], None] = intrinsic(_store)
@@ -118,6 +138,9 @@ observe: Callable[[Any, int], int] = intrinsic(_observe)
 """`observe(counters, index)`: read what another thread has published."""
 give_way: Callable[[], None] = intrinsic(_give_way)
 """`give_way()`: offer the core to another thread."""
+set_rounding: Callable[[int], int] = intrinsic(_set_rounding)
+"""`set_rounding(mode)`: set this thread's floating-point mode, and return the one before."""
+FLUSH_DENORMALS = 0x9FC0  # x86's usual mode, with its flush-to-zero and denormals-are-zero bits
 
 
 def _as_vector(context: Any, builder: Any, kind: Any, value: Any) -> Any:

@@ -1,11 +1,10 @@
 """Devito's elastic example solver on the benchmark's survey.
 
-Usage: devito_peer.py JOB.npz OPTIONS SHOT... Prints "ready" once it has compiled and warmed up,
+Usage: devito_peer.py JOB.npz OPT SHOT... Prints "ready" once it has compiled and warmed up,
 waits for a line on stdin so that several copies can start together, models the shots, and prints
 the seconds that they took. Set-up and compilation are thus left out of Devito's time.
 """
 
-import ast
 import sys
 import time
 
@@ -14,7 +13,7 @@ from examples.seismic import AcquisitionGeometry, SeismicModel
 from examples.seismic.elastic import ElasticWaveSolver
 
 
-def main(path, options, *shots):
+def main(path, opt, *shots):
     job = np.load(path)
     step, end = 1e3 * float(job["step"]), 1e3 * float(job["end"])  # its units are ms and km/s
     model = SeismicModel(
@@ -36,7 +35,7 @@ def main(path, options, *shots):
         f0=job["freq"] / 1e3,
         src_type="Ricker",
     )
-    solver = ElasticWaveSolver(model, geometry, space_order=8, opt=ast.literal_eval(options))
+    solver = ElasticWaveSolver(model, geometry, space_order=8, opt=opt)
     solver.forward(time_M=10)
     print("ready", flush=True)
     sys.stdin.readline()

@@ -87,8 +87,8 @@ def _speed_scales(given: Mapping[str, _Given], feet: bool) -> dict[str, float]:
     }
     if len(small) > 1:
         raise ElmigError(
-            f"vp reaches {largest['vp']:g} and vs {largest['vs']:g}, so one seems to be in km/s and "
-            "the other in m/s; give both in one unit, or set unit= in their headers"
+            f"vp reaches {largest['vp']:g} and vs {largest['vs']:g}, so one seems to be in km/s "
+            "and the other in m/s; give both in one unit, or set unit= in their headers"
         )
     in_feet = feet or units.SPEED["ft/s"] in stated.values()
     guess = units.SPEED["km/s" if small == {True} else "ft/s" if in_feet else "m/s"]
@@ -159,8 +159,8 @@ def _axis(
     for name, axis in found.items():
         if not axis.matches(first):
             raise ElmigError(
-                f"the grids differ on axis {number}: {first_name} has {_describe(first)} and {name} "
-                f"{_describe(axis)}; bring them to one grid with elmig-window or elmig-resample"
+                f"the grids differ on axis {number}: {first_name} has {_describe(first)} and "
+                f"{name} {_describe(axis)}; match them with elmig-window or elmig-resample"
             )
     return first
 

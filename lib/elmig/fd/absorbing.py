@@ -25,12 +25,13 @@ _POWER = 3  # of the rise of damping into the layer
 # wave loses only the cosine of its angle times this, hence so much in a pure PML.
 _PURE_LOSS, _GENTLE_LOSS = 50.0, 12.0
 # Layering that runs into a PML guides waves, some of them backward. These shares, found by trials
-# on random stacks, quell them: one for a total contrast in S speed along the edge, and one for a
-# slow channel or a stiff plate that differs twofold from both of its sides.
-_LAYERED_SHARE, _CHANNEL_SHARE = 0.01, 0.06
+# on random stacks, quell them: one for a total contrast in S speed under a free surface, and one
+# for a slow channel or a stiff plate that differs twofold from both of its sides.
+_LAYERED_SHARE, _CHANNEL_SHARE = 0.05, 0.06
 # Wavelengths of width, over the root of the share, that keep the plain damping's echo under 1%.
 # They are the longest along the edge, so a layered edge needs fewer.
 _WAVELENGTHS_ANISOTROPIC, _WAVELENGTHS_GUIDED = 8.0, 4.0
+_MOST_WAVELENGTHS = 2.5  # enough for any share
 
 
 class Edge(NamedTuple):
@@ -63,12 +64,12 @@ class Absorber:
         solid = c[3] > 0
         backward = -(k[axis] * s.group_velocity[axis])[:, solid] / s.frequency[:, solid]
         anisotropic = 1.2 * float(backward.max(initial=0.0))
-        guided = _guided_share(np.take(model.vs, end, axis))
+        guided = _guided_share(np.take(model.vs, end, axis), free=model.free and axis == 0)
         share = anisotropic + guided
         speed = float(p.frequency.max())
         wavelength = speed / self._frequency / (model.grid.dx, model.grid.dz)[axis]
         count = np.sqrt(_WAVELENGTHS_ANISOTROPIC**2 * anisotropic + _WAVELENGTHS_GUIDED**2 * guided)
-        width = max(_WIDTH, round(count * wavelength))
+        width = max(_WIDTH, round(min(count, _MOST_WAVELENGTHS) * wavelength))
         loss = _GENTLE_LOSS + (_PURE_LOSS - _GENTLE_LOSS) / (1 + share / 0.005)
         return Edge(speed, share, width, loss)
 
@@ -108,14 +109,14 @@ class Absorber:
         return np.stack(coefficients, axis=1).astype(np.float32)
 
 
-def _guided_share(vs: Array) -> float:
+def _guided_share(vs: Array, *, free: bool) -> float:
     """The share of plain damping for the waves that a profile of S speed can guide."""
     if not vs.any():
         return 0.0
+    contrast = 1 - vs[vs > 0].min() / vs.max() if free else 0.0
     vs = np.maximum(vs, 1e-3 * vs.max())
-    contrast = 1 - vs.min() / vs.max()
     channel = min(2 * max(_deepest_trough(vs), _deepest_trough(1 / vs)), 1.0)
-    return float(_LAYERED_SHARE * contrast**2 + _CHANNEL_SHARE * channel**2)
+    return float(_LAYERED_SHARE * contrast**4 + _CHANNEL_SHARE * channel**2)
 
 
 def _deepest_trough(values: Array) -> float:

@@ -18,7 +18,18 @@ import numpy as np
 
 from elmig.axis import Array
 from elmig.jit import inline, kernel
-from elmig.simd import LANES, Vector, give_way, load, observe, publish, store, total
+from elmig.simd import (
+    FLUSH_DENORMALS,
+    LANES,
+    Vector,
+    give_way,
+    load,
+    observe,
+    publish,
+    set_rounding,
+    store,
+    total,
+)
 
 VX, VZ, SXX, SZZ, SXZ = range(5)
 BX, BZ, C11, C13, C33, C55 = range(6)  # buoyancies at vx and vz, then stiffnesses
@@ -230,11 +241,8 @@ def _record(f: Array, receivers: Taps, samples: Array, group: int) -> None:
 def advance(
     scheme: Scheme,
     state: State,
-    sources: Taps,
-    amplitudes: Array,
-    receivers: Taps,
-    samples: Array,
-    stride: int,
+    firing: tuple[Taps, Array],
+    listening: tuple[Taps, Array, int],
     first: int,
     last: int,
     progress: Array,
@@ -243,9 +251,12 @@ def advance(
 ) -> None:
     """Take one thread's share of the steps from `first` up to `last`.
 
-    `amplitudes` is (step, source trace). Every `stride`-th step is added to a row of `samples`.
+    `firing` is the sources and their amplitudes (step, trace). `listening` is the receivers, their
+    samples (time, trace), and the steps from one sample to the next.
     `progress` starts as zeros, and tells each thread how far the sweep before its own has come.
     """
+    (sources, amplitudes), (receivers, samples, stride) = firing, listening
+    usual = set_rounding(FLUSH_DENORMALS)  # dying waves would otherwise slow the processor
     columns = state.fields.shape[0]
     sweeps = threads * -((first - last) // (threads * STEPS_PER_SWEEP))
     for sweep in range(thread, sweeps, threads):
@@ -272,6 +283,7 @@ def advance(
                     if step % stride == 0:
                         _record(state.fields, receivers, samples[step // stride], group)
             publish(progress, sweep * COUNTER_SPACING, lead - LAG * (end - begin - 1))
+    set_rounding(usual)
 
 
 @kernel

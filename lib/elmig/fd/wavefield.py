@@ -114,10 +114,17 @@ class Wavefield:
 
     def _burst(self, first: int, last: int) -> None:
         progress = np.zeros((last - first) * COUNTER_SPACING, np.int64)
+        sources = self._sources, self._amplitudes
+        receivers = self._receivers, self._samples, self._stride
         share = partial(
             kernels.advance,
-            *(self.medium.scheme, self.state, self._sources, self._amplitudes),
-            *(self._receivers, self._samples, self._stride, first, last, progress),
+            self.medium.scheme,
+            self.state,
+            sources,
+            receivers,
+            first,
+            last,
+            progress,
         )
         cells = int((self.state.reach - HALO_ROWS).sum())
         self._team.together(share, min(last - first, cells // _CELLS_PER_THREAD + 1))

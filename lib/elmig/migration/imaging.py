@@ -95,12 +95,12 @@ class Imager:
             if self._is_vector(mode):
                 if self._condition.decomposition == "wavenumber":  # else eqs. 10 and 11
                     pair = [potential(field, stencil, team) for field in pair]
-                arguments = pair[p], pair[s], p == 0, stencil, tuple(window), sums
+                arguments = pair[p], pair[s], p == 0, stencil, window, sums
                 task = partial(kernels.correlate_vectors, *arguments)
             else:
                 if mode[0] != mode[1]:
                     pair[s] = unstagger(pair[s], SXZ)
-                task = partial(kernels.correlate_scalars, *pair, window.first, sums)
+                task = partial(kernels.correlate_scalars, pair[0], pair[1], window.first, sums)
             team.together(task, window.columns * window.rows // 100_000 + 1)
 
     def _is_vector(self, mode: str) -> bool:

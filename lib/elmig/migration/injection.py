@@ -27,7 +27,7 @@ from elmig.fd.points import in_fluid
 # and go back to those of normal incidence by _BEYOND, where only S waves travel.
 _STEEPEST, _BEYOND = 0.9, 1.3
 _WIDEST_GAP = 3.0  # median spacings that one receiver may stand for
-_TAPERED = 0.1  # of the spread, at most, at each end
+_TAPERED = 0.15  # of the spread at each end, or two wavelengths if that is less
 
 
 class _Site(NamedTuple):
@@ -37,8 +37,8 @@ class _Site(NamedTuple):
     vs: Array
     rho: Array
     above: str
-    fluid_vp: float
-    fluid_rho: float
+    fluid_vp: float = 0.0
+    fluid_rho: float = 0.0
 
 
 def usable_components(components: Sequence[str]) -> tuple[str, ...]:
@@ -90,11 +90,11 @@ def _site(medium: Medium, positions: Array) -> _Site:
     vp, vs, rho = (values[column, row].astype(float) for values in (model.vp, model.vs, model.rho))
     over = column, np.maximum(row - 1, 0)
     seabed = (vs > 0) & (model.vs[over] == 0)
+    vs = np.maximum(vs, 1e-4 * vp)  # the limit of a soft solid gives a fluid's weights
     if seabed.mean() > 0.5:
-        above = "fluid", *(float(np.median(v[over][seabed])) for v in (model.vp, model.rho))
-    else:
-        above = "free" if model.free and np.median(row) <= 1 else "same", 0.0, 0.0
-    return _Site(vp, np.maximum(vs, 1e-4 * vp), rho, above[0], above[1], above[2])
+        fluid_vp, fluid_rho = (float(np.median(v[over][seabed])) for v in (model.vp, model.rho))
+        return _Site(vp, vs, rho, "fluid", fluid_vp, fluid_rho)
+    return _Site(vp, vs, rho, "free" if model.free and np.median(row) <= 1 else "same")
 
 
 def _lengths(along: Array, alone: float, wavelength: float) -> Array:
@@ -105,7 +105,7 @@ def _lengths(along: Array, alone: float, wavelength: float) -> Array:
     gaps = np.diff(places)
     gaps = np.pad(np.minimum(gaps, _WIDEST_GAP * np.median(gaps)), 1, mode="edge")
     to_end = np.minimum(places - places[0] + gaps[0], places[-1] - places + gaps[-1])
-    ramp = min(wavelength, _TAPERED * np.ptp(places))
+    ramp = min(2 * wavelength, _TAPERED * np.ptp(places))
     taper = np.sin(np.pi / 2 * np.minimum(to_end / ramp, 1)) ** 2
     return np.asarray((taper * (gaps[:-1] + gaps[1:]) / 2 / sharing)[which])
 

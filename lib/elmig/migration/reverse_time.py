@@ -112,7 +112,8 @@ def _checked(
             break
         if gather.shape != shape:
             raise ElmigError(
-                f"shot {count - 1} has shape {gather.shape}, not (component, receiver, time) = {shape}"
+                f"shot {count - 1} has shape {gather.shape}, but the survey's (component, "
+                f"receiver, time) is {shape}"
             )
         if not np.isfinite(gather[:, survey.live(count - 1)]).all():
             raise ElmigError(f"shot {count - 1} holds NaN or infinite samples; zero those traces")
@@ -166,21 +167,22 @@ class _Migration:
         room = int(self.budget / self.in_flight / frame)
         if room < 1:
             raise ElmigError(
-                f"memory={self.budget / 1e6:g} MB cannot hold one frame for each of {self.in_flight} "
-                f"shots at once; give {np.ceil(frame * self.in_flight / 1e6):g} or more"
+                f"memory={self.budget / 1e6:g} MB cannot hold one frame for each of "
+                f"{self.in_flight} shots at once; give {np.ceil(frame * self.in_flight / 1e6):g} "
+                "or more"
             )
         return room, -(-sum(array.nbytes for array in source.state) // frame)
 
     def _integrate(self, omega: Array) -> Array:
         """A causal integration in time, for both wavefields alike, so that its phase cancels.
 
-        The first 1.5 turn an explosion's particle velocity into its wavelet. One more makes up for
-        the derivatives of the local conditions. The leak keeps the lowest frequencies finite.
+        It turns the particle velocity far from a line source into the wavelet, and goes one step
+        further for the derivatives of the local conditions. The leak keeps low frequencies finite.
         """
+        power = 1.5 if self.experiment.survey.source == "explosion" else 0.5
+        power += self.condition.derivatives > 0
         dominant = 2 * np.pi * self.experiment.wavelet.frequency
-        return np.asarray(
-            (0.2 + 1j * omega / dominant) ** -(2.5 if self.condition.derivatives else 1.5)
-        )
+        return np.asarray((0.2 + 1j * omega / dominant) ** -power)
 
     def _receiver(self, medium: Medium, positions: Array, traces: Array, team: Team) -> Wavefield:
         """The recorded waves, ready to run from the clock's last step to its first."""

@@ -1,0 +1,42 @@
+# Each target installs what it needs into a virtual environment of its own making.
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: all examples test lint bench docs clean
+
+all: $(VENV)/.installed
+	@$(BIN)/scons -Q
+
+examples: $(VENV)/.installed
+	@$(BIN)/scons -Q examples
+
+test: $(VENV)/.installed-test
+	$(BIN)/pytest
+
+lint: $(VENV)/.installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/.installed-bench
+	$(BIN)/python tests/benchmarks/run.py $(BENCH)
+
+docs: $(VENV)/.installed
+	$(BIN)/python -c "from elmig.cli.manual import reference; print(reference(), end='')" > docs/programs.md
+
+clean:
+	if [ -x $(BIN)/scons ]; then $(BIN)/scons -Q -c examples; fi
+	rm -rf build dist *.egg-info .sconsign* .hypothesis .mypy_cache .pytest_cache .ruff_cache
+
+$(BIN)/python:
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'elmig needs Python 3.11 or later: make PYTHON=/path/to/it')"
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+$(VENV)/.installed-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	@touch $@

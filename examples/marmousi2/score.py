@@ -1,0 +1,68 @@
+"""Correlate PP and PS images with the true reflectivity, filtered to the images' band.
+
+Usage: score.py IMAGE VP VS RHO VP0 VS0 SOU REFLECTIVITY. Prints scores and writes the last file.
+Nothing is fitted: the band follows from the source wavelet and the smooth model.
+"""
+
+import sys
+
+import numpy as np
+
+from elmig import rsf
+
+ANGLE = np.radians(20)  # of incidence, typical of the stack
+MUTED = 200  # metres below the seabed whose reflections go with the direct wave
+DEEPEST = 2500
+
+
+def reflectivity(vp, vs, rho):
+    """Aki and Richards' linear PP and PS coefficients between each sample and the next."""
+    (a, da), (b, db), (r, dr) = (((v[:, 1:] + v[:, :-1]) / 2, np.diff(v)) for v in (vp, vs, rho))
+    p, cos_i = np.sin(ANGLE) / a, np.cos(ANGLE)
+    j = np.arcsin(p * b)
+    shear, cross = (b * p) ** 2, b / a * cos_i * np.cos(j)
+    db_b = np.divide(db, b, out=np.zeros_like(b), where=b > 0)
+    pp = (1 - 4 * shear) * dr / r / 2 + da / a / (2 * cos_i**2) - 4 * shear * db_b
+    ps = (1 - 2 * shear + 2 * cross) * dr / r - 4 * (shear - cross) * db_b
+    ps *= -p * a / (2 * np.cos(j)) * np.sin(ANGLE + j)  # the sine is the dot product's
+    solid = vs[:, :-1] > 0  # the seabed is in the migration model, so it is not imaged
+    return pp * solid, ps * solid
+
+
+def in_band(spikes, slowness, dz, freq, power):
+    """`spikes` convolved in vertical time with the wavelet whose spectrum is f^power Ricker^2."""
+    f, lags = np.linspace(0, 4 * freq, 200), np.linspace(0, 3 / freq, 600)
+    spectrum = f ** (4 + power) * np.exp(-2 * (f / freq) ** 2)
+    wavelet = np.cos(2 * np.pi * np.outer(lags, f)) @ spectrum / spectrum.sum()
+    bottoms = np.cumsum(slowness, axis=1) * dz
+    centres = bottoms - slowness * dz / 2
+    return np.array(
+        [
+            np.interp(np.abs(centre[:, None] - bottom[:-1]), lags, wavelet, right=0) @ column
+            for centre, bottom, column in zip(centres, bottoms, spikes, strict=True)
+        ]
+    )
+
+
+def main(*paths):
+    image, header = rsf.read(paths[0])
+    vp, vs, rho, vp0, vs0, sou = (rsf.read(path)[0] for path in paths[1:7])
+    z, x = header.axes[:2]
+    down = np.cos(ANGLE) / vp0
+    up = np.sqrt(1 / np.where(vs0 > 0, vs0, vp0) ** 2 - (np.sin(ANGLE) / vp0) ** 2)
+    pp, ps = reflectivity(vp, vs, rho)
+    freq = float(header.keys["freq"])
+    truth = [in_band(pp, 2 * down, z.d, freq, power=2), in_band(ps, down + up, z.d, freq, power=0)]
+    rsf.write(paths[7], truth, header.axes, modes="PP,PS", label="Reflectivity")
+
+    seabed = z.values[np.argmax(vs > 0, axis=1)][:, None]
+    under_shots = ((x.values >= sou[:, 0].min()) & (x.values <= sou[:, 0].max()))[:, None]
+    lit = under_shots & (z.values >= seabed + MUTED) & (z.values <= DEEPEST)
+    for mode, found, true in zip(("PP", "PS"), image, truth, strict=True):
+        print(
+            f"{mode} correlation above {DEEPEST} m: {np.corrcoef(found[lit], true[lit])[0, 1]:.3f}"
+        )
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,38 @@
+"""Small models for the tests. A medium is (vp, vs, rho) or (vp, vs, rho, epsilon, delta)."""
+
+import numpy as np
+
+from elmig import Grid, Model
+
+WATER = (1500, 0, 1000)
+SEDIMENT = (2500, 1200, 2000)
+# The two layers of the exact seismograms, whose interface is at 602.5 m.
+ISOTROPIC = (2200, 1100, 2000), (2700, 1500, 2200)
+VTI = (2400, 1380, 2000, 0.14, 0.08), (3200, 1800, 2200, 0.2, 0.1)
+NAMES = ("vp", "vs", "rho", "epsilon", "delta")
+
+
+def square(nx, nz, spacing, **origin):
+    return Grid(nx=nx, nz=nz, dx=spacing, dz=spacing, **origin)
+
+
+def uniform(medium, grid, free=False):
+    return Model(grid, free=free, **dict(zip(NAMES, medium, strict=False)))
+
+
+def two_layers(upper, lower, depth, grid, free=False):
+    """`depth` is a number, or one for each column."""
+    below = grid.z.values > np.reshape(depth, (-1, 1))
+    return uniform([np.where(below, b, a) for a, b in zip(upper, lower, strict=True)], grid, free)
+
+
+def line(x, z):
+    """(x, z) positions from coordinates that broadcast."""
+    return np.column_stack(np.broadcast_arrays(np.atleast_1d(x), z)).astype(float)
+
+
+def peak(trace, axis):
+    """The place and value of a trace's largest swing, between samples."""
+    fine = np.fft.irfft(np.fft.rfft(trace), 16 * len(trace)) * 16
+    at = np.abs(fine).argmax()
+    return axis.o + at * axis.d / 16, fine[at]
