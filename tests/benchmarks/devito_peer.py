@@ -7,6 +7,7 @@ the seconds that they took. Set-up and compilation are thus left out of Devito's
 
 import sys
 import time
+import warnings
 
 import numpy as np
 from examples.seismic import AcquisitionGeometry, SeismicModel
@@ -14,6 +15,7 @@ from examples.seismic.elastic import ElasticWaveSolver
 
 
 def main(path, opt, *shots):
+    warnings.simplefilter("ignore")  # SymPy's, about Devito's use of it
     job = np.load(path)
     step, end = 1e3 * float(job["step"]), 1e3 * float(job["end"])  # its units are ms and km/s
     model = SeismicModel(

@@ -60,7 +60,7 @@ def devito(language, opt, end, shots):
     np.savez("job.npz", step=STEP, end=end, spacing=10, **model, **survey)
     copies = min(usable_cores(), shots) if language == "C" else 1
     env = os.environ | {"DEVITO_LANGUAGE": language, "DEVITO_LOGGING": "ERROR"}
-    env |= {"OMP_NUM_THREADS": str(usable_cores()), "PYTHONWARNINGS": "ignore"}
+    env |= {"OMP_NUM_THREADS": str(usable_cores())}
     command = [sys.executable, HERE / "devito_peer.py", "job.npz", opt]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "env": env}
     peers = []

@@ -1,4 +1,4 @@
-"""From summed correlations to an image: illumination, and the backscatter filter."""
+"""From summed correlations to an image: near field, illumination and backscatter."""
 
 import numpy as np
 from scipy import fft
@@ -8,7 +8,21 @@ from elmig.earth.model import Grid
 
 # Added to the illumination: shares of its mean at the same depth, and of its median where lit.
 _ROW_FLOOR, _GLOBAL_FLOOR = 0.01, 0.001
+_NEAR_FIELD = (4, 8)  # cells from a receiver, between which the image comes in
 _LEVELS_PER_OCTAVE = 2
+
+
+def clear_of(receivers: Array, grid: Grid) -> Array:
+    """A weight that hides the near field of the injection, in the cells round each receiver."""
+    weight = np.ones(grid.shape)
+    x, z = grid.cells(receivers).T[:, :, None, None]
+    near = np.arange(-_NEAR_FIELD[1], _NEAR_FIELD[1] + 1)
+    columns = np.clip(np.rint(x).astype(int) + near[:, None], 0, grid.nx - 1)
+    rows = np.clip(np.rint(z).astype(int) + near, 0, grid.nz - 1)
+    np.minimum.at(
+        weight, (columns, rows), np.interp(np.hypot(columns - x, rows - z), _NEAR_FIELD, (0, 1))
+    )
+    return weight
 
 
 def compensate(product: Array, illumination: Array) -> Array:

@@ -16,7 +16,7 @@ from elmig.fd.experiment import Experiment
 from elmig.fd.medium import Medium
 from elmig.fd.wavefield import Wavefield
 from elmig.machine import physical_memory
-from elmig.migration.finishing import compensate, remove_backscatter
+from elmig.migration.finishing import clear_of, compensate, remove_backscatter
 from elmig.migration.imaging import Condition, Frame, Imager
 from elmig.migration.injection import receiver_forces, usable_components
 from elmig.migration.replay import backwards
@@ -150,16 +150,17 @@ class _Migration:
         every = max(int(1 / (2.2 * experiment.wavelet.highest_frequency() * clock.step)), 1)
         steps = range(clock.zero + int(self.time.last / clock.step), 0, -every)[::-1]
         frames = backwards(source, steps, capture, *self._room(source))
-        receiver = self._receiver(
-            medium, experiment.survey.spread(shot)[live], traces[:, live], team
-        )
+        positions = experiment.survey.spread(shot)[live]
+        receiver = self._receiver(medium, positions, traces[:, live], team)
         for frame in frames:
             # Whatever is beyond the source's reach now can never meet its waves at an earlier time.
             receiver.run_to(clock.count - frame.step, within=frame.reach)
             imager.add(frame, receiver)
             team.report(1 - (1 - _FORWARD_SHARE) * frame.step / clock.count)
         receiver.check()
-        return imager.result(source.unit, receiver.unit)
+        sums = imager.result(source.unit, receiver.unit)
+        sums[0] *= clear_of(positions, medium.model.grid)
+        return sums
 
     def _room(self, source: Wavefield) -> tuple[int, int]:
         """How many frames may be stored, and how many of them a checkpoint displaces."""
