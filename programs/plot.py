@@ -50,7 +50,7 @@ def per_file(kind: Kind) -> Kind:
             default="auto",
         ),
         Param("shot", INTEGER, "which shot, from 0 as in sou=; the middle one if not given"),
-        Param("frame", INTEGER, "the index on the last axis that is not drawn; -1 is the last"),
+        Param("frame", INTEGER, "which snapshot or slice, from 0; -1 is the last"),
         Param("f#", INTEGER, "the index on axis #; the middle of one not drawn, if not given"),
         Param(
             "color",

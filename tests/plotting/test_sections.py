@@ -32,6 +32,11 @@ def test_windowed_gathers_keep_their_names(shots, choice, row):
     np.testing.assert_array_equal([z.samples, p.samples], SHOTS[row])
 
 
+def test_a_frame_is_a_time_when_there_are_several_shots(tmp_path):
+    rsf.write(tmp_path / "s.rsf", SHOTS, [*AXES[:2], Axis(2, 0, 0.5, "Time", "s"), AXES[3]])
+    assert panels(tmp_path / "s.rsf", frame=0)[0].title == "time 0 s, shot 14"
+
+
 def test_choosing_a_receiver_draws_it_against_shots(shots):
     panel = panels(shots, indices={2: 5})[1]
     np.testing.assert_array_equal(panel.samples, SHOTS[:, 1, 5])

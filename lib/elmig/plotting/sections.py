@@ -48,7 +48,8 @@ def read_section(
     """Just the samples of `reader` that a figure shows, and a header for them.
 
     `shot` is a value on the axis labelled Shot, `frame` an index on the last axis that is not
-    drawn, and `indices` an index for any axis by number. Other such axes give their middle.
+    drawn (Shot only if there is no other), and `indices` an index for any axis by number. Other
+    such axes give their middle.
     """
     header = _with_roles(reader.header)
     chosen = dict(indices or {})
@@ -58,7 +59,8 @@ def read_section(
     if frame is not None:
         if not hidden:
             raise ElmigError(f"{reader.name} has just one frame; leave out frame=")
-        chosen[hidden[-1]] = frame
+        times = [k for k in hidden if header.axis(k).label.capitalize() != "Shot"]
+        chosen[(times or hidden)[-1]] = frame
     chosen = {k: header.axis(k).n // 2 for k in hidden} | chosen
     part = header
     for k, index in chosen.items():
