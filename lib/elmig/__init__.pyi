@@ -9,6 +9,7 @@ from elmig.earth.model import Grid as Grid
 from elmig.earth.model import Model as Model
 from elmig.earth.shapes import make_wavelet as make_wavelet
 from elmig.earth.survey import Survey as Survey
+from elmig.earth.tables import read_layers as read_layers
 from elmig.earth.wavelet import Wavelet as Wavelet
 from elmig.earth.wavelet import ricker as ricker
 from elmig.errors import ElmigError as ElmigError

@@ -21,15 +21,19 @@ def script_files(script: Path) -> list[Path]:
 def _reach(start: Iterable[Path], folder: Path | None) -> list[Path]:
     found = list(dict.fromkeys(start))
     for path in found:
-        # The names that elmig exports late are imported only for type checkers. No program uses
-        # them, but a script may.
-        for module in _imports(path, path.stat().st_mtime_ns, for_typing=folder is not None):
-            found += [file for file in _locate(module, folder) if file not in found]
+        files = [
+            f for name in _imports(path, path.stat().st_mtime_ns) for f in _locate(name, folder)
+        ]
+        # The names that elmig exports late are listed in its stub. No program uses them, but a
+        # script may.
+        if folder and (stub := path.with_suffix(".pyi")).is_file():
+            files.append(stub)
+        found += [file for file in dict.fromkeys(files) if file not in found]
     return found
 
 
 @cache
-def _imports(path: Path, _version: int, *, for_typing: bool) -> list[str]:
+def _imports(path: Path, _version: int) -> list[str]:
     """Every dotted name that a file imports, even inside a function."""
 
     def walk(node: ast.AST) -> Iterator[str]:
@@ -39,7 +43,7 @@ def _imports(path: Path, _version: int, *, for_typing: bool) -> list[str]:
             yield from (f"{node.module}.{alias.name}".removeprefix("None.") for alias in node.names)
         elif not isinstance(node, ast.expr):
             unrun = isinstance(node, ast.If) and ast.unparse(node.test).endswith("TYPE_CHECKING")
-            if for_typing or not unrun:
+            if not unrun:
                 for child in ast.iter_child_nodes(node):
                     yield from walk(child)
 

@@ -27,7 +27,7 @@ _FORWARD_SHARE = 0.35  # of a shot's time, for the progress bar
 
 
 def rtm(
-    gathers: Iterable[ArrayLike],
+    shots: Iterable[ArrayLike],
     model: Model,
     survey: Survey,
     *,
@@ -47,7 +47,7 @@ def rtm(
 ) -> Array:
     """Migrate shot gathers by elastic reverse time, and return the images (mode, x, z).
 
-    `gathers` is an array, or any iterable, of one (component, receiver, time) per shot of the
+    `shots` is an array, or any iterable, of one gather (component, receiver, time) per shot of the
     `survey`, sampled every `dt` seconds from `t0`, with the direct wave muted. `modes` names the
     incident and the scattered wave. With `ic="vector"` (Wang, Cheng and Arntsen 2015), one shot's
     PP or SS image peaks at the reflection coefficient, and PS or SP at the coefficient times the
@@ -64,8 +64,8 @@ def rtm(
         raise ElmigError(f"dt={dt:g} must be positive, and highpass={highpass:g} 0 or more")
     step = choose_step(model, survey.required_wavelet(), order, step)
     rows = [list(components).index(name) for name in usable_components(components)]
-    shots = _checked(gathers, survey, len(components))
-    first = next(shots)
+    gathers = _checked(shots, survey, len(components))
+    first = next(gathers)
     time = Axis(first[1].shape[-1], t0, dt)
     if time.last <= 0 or time.n < 2:
         raise ElmigError(f"the traces end at {time.last:g} s, too soon for a reflection; check o1")
@@ -84,7 +84,7 @@ def rtm(
         return experiment.part(job[0]), migration.shot(job[0], job[1][rows], team)
 
     sums = np.zeros((2, len(condition.modes), *model.grid.shape))
-    for part, shot_sums in runner.map(work, chain([first], shots)):
+    for part, shot_sums in runner.map(work, chain([first], gathers)):
         sums[:, :, part] += shot_sums
 
     omega = 2 * np.pi * experiment.wavelet.frequency
