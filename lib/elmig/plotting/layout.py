@@ -9,7 +9,7 @@ from elmig.plotting.views import View
 
 BAR_GAP, BAR_WIDTH = 0.1, 0.13
 # Room for tick labels and captions in 9-point type, and for the space between panels.
-_LEFT, _BELOW, _BAR, _TITLE, _GAP = 0.72, 0.48, 0.95, 0.22, 0.16
+_LEFT, _BELOW, _BAR, _TITLE, _GAP = 0.72, 0.48, 1.05, 0.22, 0.16
 _WIDTH, _TALLEST = 8.0, 5.5
 
 
