@@ -5,7 +5,7 @@ from contextlib import closing
 from elmig.axis import Axis
 from elmig.cli.call import Call
 from elmig.cli.keys import FD_KEYS
-from elmig.cli.models import read_model
+from elmig.cli.models import ModelKeys
 from elmig.cli.params import COUNT, OUTPUT_FILE, Param
 from elmig.cli.program import Program
 from elmig.cli.surveys import SurveyKeys
@@ -34,9 +34,10 @@ def main(call: Call) -> None:
     dt=, and freq= or wavelet=. Traces start at t = 0 and hold particle velocity (x, z; m/s) or
     pressure (p; Pa); components=x,z is the default.
     """
-    model, axes, length = read_model(call, call.input() if call["vp"] is None else None)
+    earth = ModelKeys(call, call.input() if call["vp"] is None else None)
     keys = SurveyKeys(call)
-    survey = keys.survey(length)
+    survey = keys.survey(earth.length)
+    model, axes = earth.model(survey)
     nt, dt, jsnap = call.require("nt"), call.require("dt"), call["jsnap"]
     components = call["components"] or ("x", "z")
 
@@ -60,7 +61,7 @@ def main(call: Call) -> None:
         model,
         survey,
         components=components,
-        aperture=call["aperture"] and call["aperture"] * length,
+        aperture=call["aperture"] and call["aperture"] * earth.length,
         snapshots=snapshots.write if snapshots else None,
         progress=call.progress(),
         **call.options("nt", "dt", "order", "step", "jsnap", "threads"),

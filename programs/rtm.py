@@ -3,7 +3,7 @@
 from elmig.axis import Axis
 from elmig.cli.call import Call
 from elmig.cli.keys import FD_KEYS
-from elmig.cli.models import read_model
+from elmig.cli.models import ModelKeys
 from elmig.cli.params import NONNEGATIVE, POSITIVE, Param, choice, list_of
 from elmig.cli.program import Program
 from elmig.cli.surveys import Gathers
@@ -60,8 +60,9 @@ def main(call: Call) -> None:
     receivers in a fluid. The survey comes from the header unless it is given. Images are
     zero-phase, with the sign of the Aki and Richards coefficient on both sides of the shot.
     """
-    model, axes, length = read_model(call)
-    gathers = Gathers(call, length)
+    earth = ModelKeys(call)
+    gathers = Gathers(call, earth.length)
+    model, axes = earth.model(gathers.survey)
     if (quantity := gathers.header.keys.get("quantity", "velocity")) != "velocity":
         raise ElmigError(f"the header says quantity={quantity}; convert the traces to velocity")
     header = gathers.header.with_axes([*axes, Axis(len(call["modes"]), label="Mode")])
@@ -79,7 +80,7 @@ def main(call: Call) -> None:
         dt=gathers.time.d,
         t0=gathers.time.o,
         components=gathers.components,
-        aperture=call["aperture"] and call["aperture"] * length,
+        aperture=call["aperture"] and call["aperture"] * earth.length,
         progress=call.progress(),
         **call.options("modes", "ic", "decomposition", "highpass", "memory"),
         **call.options("order", "step", "threads"),

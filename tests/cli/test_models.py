@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from elmig import Axis, ElmigError, rsf
+from elmig import Axis, ElmigError, Survey, rsf
 from elmig.cli.call import Call
-from elmig.cli.models import read_model
+from elmig.cli.models import ModelKeys
 from elmig.cli.program import load_program
 
 FOOT = 0.3048
@@ -22,7 +22,8 @@ def write(name, value, d=10.0, length="", nz=6, **keys):
 
 def read(words):
     with Call(load_program("rtm"), words.split()) as call:
-        return read_model(call)
+        keys = ModelKeys(call)
+        return *keys.model(Survey([[-12, 0]], [[33, 0], [np.nan] * 2])), keys.length
 
 
 @pytest.mark.parametrize(
@@ -51,13 +52,18 @@ def test_files_in_different_units_share_a_grid(sh):
     write("vp", 2000, length="m", unit="m/s")
     write("vs", 1, d=0.01, length="km", unit="km/s")
     write("rho", 2.2, length="m", unit="m/s")  # as if made from vp by elmig-math
-    model = read("vp=vp.rsf vs=vs.rsf rho=rho.rsf").model
+    model = read("vp=vp.rsf vs=vs.rsf rho=rho.rsf")[0]
     assert [model.vs[0, 0], model.rho[0, 0]] == pytest.approx([1000, 2200])
 
 
 def test_numbers_alone_take_their_grid_from_keys():
-    grid = read("vp=2000 vs=0 rho=1000 nz=5 dz=4 nx=7 dx=3 ox=-9").model.grid
+    grid = read("vp=2000 vs=0 rho=1000 nz=5 dz=4 nx=7 dx=3 ox=-9")[0].grid
     assert (grid.shape, grid.z.last, grid.x.last) == ((7, 5), 16, 9)
+
+
+def test_the_survey_supplies_the_x_axis():
+    assert read("vp=2000 vs=0 rho=1000 nz=5 dz=5")[0].grid.x == Axis(11, -15, 5, "Distance", "m")
+    assert read("vp=2000 vs=0 rho=1000 nz=5 dz=5 dx=10 ox=-20")[0].grid.x.last == 40
 
 
 @pytest.mark.parametrize(

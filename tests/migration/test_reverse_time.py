@@ -157,13 +157,30 @@ def test_receivers_at_a_boundary(site):
     assert not ps[:, wet].any()
 
 
+def test_receivers_down_a_well():
+    """Here S waves arrive nearly along the line of receivers, beyond the slowness of P."""
+    grid, depth = square(241, 221, 5), 1002.5
+    survey = Survey([1100, 10], line(200, np.arange(20, 980, 10)), ricker(15))
+    background = uniform(UPPER, grid)
+    total, direct = (
+        fdmod(model, survey, nt=400, dt=0.004, step=0.0009)
+        for model in (two_layers(UPPER, LOWER, depth, grid), background)
+    )
+    _, ps = rtm(total - direct, background, survey, dt=0.004)
+    x = np.array([340, 360, 380])
+    depths, amplitudes = picks(ps, grid, x, depth)
+    assert depths == pytest.approx(depth, abs=5)
+    angles = np.degrees(np.arctan((1100 - x) / (depth - 10)))
+    assert amplitudes == pytest.approx(expected("PS", angles), rel=0.3)
+
+
 def test_uneven_shuffled_and_absent_receivers(image):
     rng = np.random.default_rng(3)
     x = rng.permutation(np.clip(np.r_[X, X[40:70] + 5] + rng.uniform(-4, 4, len(X) + 30), 0, 1800))
     gather, receivers = exact_gather(x), line(x, 20)
     receivers[::29], gather[:, ::29] = np.nan, np.nan
     uneven = rtm([gather], BACKGROUND, Survey(SOURCE, receivers, ricker(15)), dt=0.004)
-    assert misfit(uneven[:, 100:260, 60:100], image[:, 100:260, 60:100]) < 0.05
+    assert misfit(uneven[:, 100:260, 60:100], image[:, 100:260, 60:100]) < 0.02
 
 
 def test_a_late_start_and_another_sampling(gather, image):

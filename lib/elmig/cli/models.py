@@ -11,19 +11,12 @@ from elmig.axis import Array, Axis
 from elmig.cli.call import Call
 from elmig.cli.surveys import read_real
 from elmig.earth.model import PROPERTIES, Grid, Model
+from elmig.earth.survey import Survey
 from elmig.errors import ElmigError
 from elmig.rsf import Header, Reader
 
 _FASTEST = 20_000.0  # m/s, beyond any rock
 _DENSEST = 30_000.0  # kg/m3
-
-
-class ModelInput(NamedTuple):
-    """A model in SI, with its `axes` (z, x) as the user gave them, in units of `length` metres."""
-
-    model: Model
-    axes: tuple[Axis, Axis]
-    length: float
 
 
 class _Given(NamedTuple):
@@ -35,35 +28,63 @@ class _Given(NamedTuple):
         return self.header.keys.get("unit", "") if self.header else ""
 
 
-def read_model(call: Call, vp: Reader | None = None) -> ModelInput:
-    """The model that the call's keys describe. `vp`, if given, stands for the key vp=."""
-    if call["azimuth"] is not None:
-        raise ElmigError("azimuth= makes the axis horizontal; only isotropic and VTI models run")
-    if (call["ny"] or 1) > 1:
-        raise ElmigError(f"ny={call['ny']} makes the model 3D; only 2D models run")
-    given = {}
-    for name in PROPERTIES:
-        source = vp if vp and name == "vp" else call.require(name)
-        if isinstance(source, float):
-            given[name] = _Given(np.array(source))
+class ModelKeys:
+    """The model that a call's keys describe. `vp`, if given, stands for the key vp=.
+
+    `length` is the metres in the model's unit of length, which a survey needs before it is read.
+    """
+
+    def __init__(self, call: Call, vp: Reader | None = None) -> None:
+        if call["azimuth"] is not None:
+            raise ElmigError(
+                "azimuth= makes the axis horizontal; only isotropic and VTI models run"
+            )
+        if (call["ny"] or 1) > 1:
+            raise ElmigError(f"ny={call['ny']} makes the model 3D; only 2D models run")
+        given = {}
+        for name in PROPERTIES:
+            source = vp if vp and name == "vp" else call.require(name)
+            if isinstance(source, float):
+                given[name] = _Given(np.array(source))
+            else:
+                reader = call.input(source) if isinstance(source, str) else source
+                given[name] = _Given(read_real(reader, 2), reader.header)
+
+        self._call = call
+        self._headers = {name: one.header for name, one in given.items() if one.header}
+        self._stated = _stated_lengths(self._headers)
+        scales = _speed_scales(given, feet=units.LENGTH["ft"] in self._stated.values())
+        scales["rho"] = _density_scale(given["rho"])
+        self._values = {name: one.values * scales.get(name, 1.0) for name, one in given.items()}
+        self.length = next(iter(self._stated.values()), None) or _implied_length(scales["vp"])
+
+    def model(self, survey: Survey) -> tuple[Model, tuple[Axis, Axis]]:
+        """The model in SI, and its axes (z, x) in the user's unit."""
+        call, length = self._call, self.length
+        if self._headers:
+            z, x = (_axis(call, self._headers, self._stated, length, number) for number in (1, 2))
         else:
-            reader = call.input(source) if isinstance(source, str) else source
-            given[name] = _Given(read_real(reader, 2), reader.header)
+            z = Axis(call.require("nz"), (call["oz"] or 0.0) * length, call.require("dz") * length)
+            x = _line(call, survey, length)
+        if not self._stated:
+            _doubt_length(length, min(z.d, x.d), from_files=bool(self._headers))
 
-    headers = {name: one.header for name, one in given.items() if one.header}
-    stated = _stated_lengths(headers)
-    scales = _speed_scales(given, feet=units.LENGTH["ft"] in stated.values())
-    scales["rho"] = _density_scale(given["rho"])
-    length = next(iter(stated.values()), None) or _implied_length(scales["vp"])
-    z, x = (_axis(call, headers, stated, length, number) for number in (1, 2))
-    if not stated:
-        _doubt_length(length, min(z.d, x.d), from_files=bool(headers))
+        grid = Grid(nz=z.n, dz=z.d, oz=z.o, nx=x.n, dx=x.d, ox=x.o)
+        unit = next(name for name, size in units.LENGTH.items() if size == length)
+        z, x = (replace(a, o=a.o / length, d=a.d / length, unit=unit) for a in (grid.z, grid.x))
+        return Model(grid, free=call["free"], **self._values), (z, x)
 
-    grid = Grid(nz=z.n, dz=z.d, oz=z.o, nx=x.n, dx=x.d, ox=x.o)
-    values = {name: one.values * scales.get(name, 1.0) for name, one in given.items()}
-    unit = next(name for name, size in units.LENGTH.items() if size == length)
-    z, x = (replace(a, o=a.o / length, d=a.d / length, unit=unit) for a in (grid.z, grid.x))
-    return ModelInput(Model(grid, free=call["free"], **values), (z, x), length)
+
+def _line(call: Call, survey: Survey, length: float) -> Axis:
+    """The x axis in metres, from the keys. Without nx=, it spans the survey."""
+    spacing = (call["dx"] or call["dz"]) * length
+    origin = (call["ox"] or 0.0) * length
+    if call["nx"]:
+        return Axis(call["nx"], origin, spacing)
+    x = np.append(survey.sources[:, 0], survey.receivers[..., 0])
+    if call["ox"] is None:
+        origin = float(np.floor(np.nanmin(x) / spacing + 1e-3)) * spacing
+    return Axis(max(int(np.ceil((np.nanmax(x) - origin) / spacing - 1e-3)), 0) + 1, origin, spacing)
 
 
 def _stated_lengths(headers: Mapping[str, Header]) -> dict[tuple[str, int], float]:
@@ -149,9 +170,6 @@ def _axis(
     for name, header in headers.items():
         axis, size = header.axis(number), stated.get((name, number), length)
         found[f"{name}="] = Axis(axis.n, axis.o * size, axis.d * size)
-    if not found:
-        return Axis(call.require(n), (call[o] or 0.0) * length, call.require(d) * length)
-
     first_name, first = next(iter(found.items()))
     keyed_o = first.o if call[o] is None else call[o] * length
     keyed_d = first.d if call[d] is None else call[d] * length

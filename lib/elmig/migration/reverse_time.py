@@ -168,9 +168,8 @@ class _Migration:
         room = int(self.budget / self.in_flight / frame)
         if room < 1:
             raise ElmigError(
-                f"memory={self.budget / 1e6:g} MB cannot hold one frame for each of "
-                f"{self.in_flight} shots at once; give {np.ceil(frame * self.in_flight / 1e6):g} "
-                "or more"
+                f"memory={self.budget / 1e6:g} MB cannot hold one frame for each shot in flight; "
+                f"give {np.ceil(frame * self.in_flight / 1e6):g} or more"
             )
         return room, -(-sum(array.nbytes for array in source.state) // frame)
 
