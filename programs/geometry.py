@@ -9,7 +9,7 @@ from elmig.cli.params import COUNT, INPUT_FILE, OUTPUT_FILE, REAL, Kind, Param, 
 from elmig.cli.program import Program
 from elmig.cli.surveys import read_real
 from elmig.earth.geometry import Surface, along_well, lay_out, seabed
-from elmig.earth.model import Grid
+from elmig.earth.grid import Grid
 from elmig.earth.tables import read_well
 from elmig.errors import ElmigError
 from elmig.machine import require_memory

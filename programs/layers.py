@@ -14,8 +14,8 @@ from elmig.cli.params import (
     choice,
 )
 from elmig.cli.program import Program
+from elmig.earth.grid import Grid
 from elmig.earth.layers import CROSSINGS, grid_layers
-from elmig.earth.model import Grid
 from elmig.earth.tables import QUANTITIES, parse_layers
 from elmig.errors import ElmigError
 from elmig.rsf import Header

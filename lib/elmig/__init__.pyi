@@ -3,9 +3,9 @@ from elmig.axis import Axis as Axis
 from elmig.earth.geometry import along_well as along_well
 from elmig.earth.geometry import lay_out as lay_out
 from elmig.earth.geometry import seabed as seabed
+from elmig.earth.grid import Grid as Grid
 from elmig.earth.layers import Horizon as Horizon
 from elmig.earth.layers import grid_layers as grid_layers
-from elmig.earth.model import Grid as Grid
 from elmig.earth.model import Model as Model
 from elmig.earth.shapes import make_wavelet as make_wavelet
 from elmig.earth.survey import Survey as Survey

@@ -78,7 +78,6 @@ def test_the_survey_supplies_the_x_axis():
         ({"value": 2000}, "vs=1000 rho=2000 dx=5", "grids differ on axis 2"),
         ({"value": 2000}, "vs=1000", "rho= is required"),
         ({"value": 2000}, "vs=absent.rsf rho=2000", "cannot open absent.rsf"),
-        ({"value": 2000}, "vs=1000 rho=2000 azimuth=30", "azimuth="),
         ({"value": np.nan}, "vs=1000 rho=2000", "vp is not a finite number at x=20 m, z=0 m"),
         ({"value": -2000}, "vs=1000 rho=2000", "vp is not positive"),
         ({"value": 2000}, "vs=-1000 rho=2000", "vs is negative"),

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from elmig.earth.geometry import along_well, lay_out, seabed
-from elmig.earth.model import Grid
+from elmig.earth.grid import Grid
 from elmig.errors import ElmigError
 
 GRID = Grid(nz=6, dz=10, oz=100, nx=3, dx=50)

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from elmig.earth.grid import Grid
 from elmig.earth.layers import Horizon, grid_layers
-from elmig.earth.model import Grid
 from elmig.errors import ElmigError, ElmigWarning
 
 GRID = Grid(nz=201, dz=5, nx=101, dx=10)

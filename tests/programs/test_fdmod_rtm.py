@@ -119,7 +119,13 @@ def test_a_coarse_grid_is_one_warning(sh):
 
 def test_ctrl_c_stops_the_kernels_at_once(sh):
     command = f"exec {FDMOD} nt=400000 verb=y > shots.rsf"
-    with subprocess.Popen(["bash", "-c", command], env=sh.env, stderr=subprocess.PIPE) as process:
+    with subprocess.Popen(
+        ["bash", "-c", command],
+        env=sh.env,
+        stderr=subprocess.PIPE,
+        # A job in the background inherits an ignored SIGINT.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
         shown = b""
         while b" 1%" not in shown and (more := process.stderr.read1()):
             shown += more

@@ -45,8 +45,8 @@ MODEL_KEYS = (
 )
 
 SURVEY_KEYS = (
-    Param("sou", INPUT_FILE, "source positions: (x, z); shot"),
-    Param("rec", INPUT_FILE, "receiver positions: (x, z); receiver[; shot]. NaN if absent"),
+    Param("sou", INPUT_FILE, "source positions: (x, z) or (x, y, z); shot"),
+    Param("rec", INPUT_FILE, "receiver positions, as for sou=; receiver[; shot]. NaN if absent"),
     Param("freq", POSITIVE, "peak frequency of a zero-phase Ricker wavelet", "Hz"),
     Param("wavelet", INPUT_FILE, "any other wavelet, placed by its own o1"),
     Param("source", choice(*SOURCES), "the kind of source; explosion if not given"),

@@ -10,7 +10,8 @@ from elmig import units
 from elmig.axis import Array, Axis
 from elmig.cli.call import Call
 from elmig.cli.surveys import read_real
-from elmig.earth.model import PROPERTIES, Grid, Model
+from elmig.earth.grid import Grid
+from elmig.earth.model import PROPERTIES, Model
 from elmig.earth.survey import Survey
 from elmig.errors import ElmigError
 from elmig.rsf import Header, Reader
@@ -35,20 +36,16 @@ class ModelKeys:
     """
 
     def __init__(self, call: Call, vp: Reader | None = None) -> None:
-        if call["azimuth"] is not None:
-            raise ElmigError(
-                "azimuth= makes the axis horizontal; only isotropic and VTI models run"
-            )
-        if (call["ny"] or 1) > 1:
-            raise ElmigError(f"ny={call['ny']} makes the model 3D; only 2D models run")
         given = {}
-        for name in PROPERTIES:
+        for name in PROPERTIES if call["azimuth"] is None else (*PROPERTIES, "azimuth"):
             source = vp if vp and name == "vp" else call.require(name)
             if isinstance(source, float):
                 given[name] = _Given(np.array(source))
             else:
                 reader = call.input(source) if isinstance(source, str) else source
-                given[name] = _Given(read_real(reader, 2), reader.header)
+                given[name] = _Given(
+                    read_real(reader, min(max(reader.header.rank, 2), 3)), reader.header
+                )
 
         self._call = call
         self._headers = {name: one.header for name, one in given.items() if one.header}
@@ -58,31 +55,42 @@ class ModelKeys:
         self._values = {name: one.values * scales.get(name, 1.0) for name, one in given.items()}
         self.length = next(iter(self._stated.values()), None) or _implied_length(scales["vp"])
 
-    def model(self, survey: Survey) -> tuple[Model, tuple[Axis, Axis]]:
-        """The model in SI, and its axes (z, x) in the user's unit."""
+    def model(self, survey: Survey) -> tuple[Model, tuple[Axis, ...]]:
+        """The model in SI, and its axes (z, x) or (z, x, y) in the user's unit.
+
+        Files with no third axis hold for every y, if ny= or the survey makes the model 3D.
+        """
         call, length = self._call, self.length
         if self._headers:
             z, x = (_axis(call, self._headers, self._stated, length, number) for number in (1, 2))
         else:
             z = Axis(call.require("nz"), (call["oz"] or 0.0) * length, call.require("dz") * length)
-            x = _line(call, survey, length)
+            x = _line(call, survey, length, "x", z.d)
+        solid = {name: one for name, one in self._headers.items() if one.axis(3).n > 1}
+        if solid:
+            y = _axis(call, solid, self._stated, length, 3)
+        elif (call["ny"] or 1) > 1 or (call["ny"] is None and survey.sources.shape[1] == 3):
+            y = _line(call, survey, length, "y", x.d)
+        else:
+            y = None
         if not self._stated:
             _doubt_length(length, min(z.d, x.d), from_files=bool(self._headers))
 
-        grid = Grid(nz=z.n, dz=z.d, oz=z.o, nx=x.n, dx=x.d, ox=x.o)
+        grid = Grid.from_axes(z, x, y)
         unit = next(name for name, size in units.LENGTH.items() if size == length)
-        z, x = (replace(a, o=a.o / length, d=a.d / length, unit=unit) for a in (grid.z, grid.x))
-        return Model(grid, free=call["free"], **self._values), (z, x)
+        axes = tuple(replace(a, o=a.o / length, d=a.d / length, unit=unit) for a in grid.axes)
+        return Model(grid, free=call["free"], **self._values), axes
 
 
-def _line(call: Call, survey: Survey, length: float) -> Axis:
-    """The x axis in metres, from the keys. Without nx=, it spans the survey."""
-    spacing = (call["dx"] or call["dz"]) * length
-    origin = (call["ox"] or 0.0) * length
-    if call["nx"]:
-        return Axis(call["nx"], origin, spacing)
-    x = np.append(survey.sources[:, 0], survey.receivers[..., 0])
-    if call["ox"] is None:
+def _line(call: Call, survey: Survey, length: float, name: str, spacing: float) -> Axis:
+    """The x or y axis in metres, from the keys. Without its n=, it spans the survey."""
+    n, o, d = (call[part + name] for part in "nod")
+    spacing, origin = d * length if d else spacing, (o or 0.0) * length
+    if n:
+        return Axis(n, origin, spacing)
+    k = "xy".index(name)
+    x = np.append(survey.sources[:, k], survey.receivers[..., k])
+    if o is None:
         origin = float(np.floor(np.nanmin(x) / spacing + 1e-3)) * spacing
     return Axis(max(int(np.ceil((np.nanmax(x) - origin) / spacing - 1e-3)), 0) + 1, origin, spacing)
 
@@ -92,7 +100,7 @@ def _stated_lengths(headers: Mapping[str, Header]) -> dict[tuple[str, int], floa
     return {
         (name, k): size
         for name, header in headers.items()
-        for k in (1, 2)
+        for k in range(1, max(header.rank, 2) + 1)
         if (size := units.length(header.axis(k).unit, f"unit{k} of {name}="))
     }
 
@@ -164,8 +172,8 @@ def _axis(
     length: float,
     number: int,
 ) -> Axis:
-    """Axis 1 or 2 of the grid in metres, on which every file and every grid key must agree."""
-    n, o, d = (f"{part}{'zx'[number - 1]}" for part in "nod")
+    """One axis of the grid in metres, on which every file and every grid key must agree."""
+    n, o, d = (f"{part}{'zxy'[number - 1]}" for part in "nod")
     found = {}
     for name, header in headers.items():
         axis, size = header.axis(number), stated.get((name, number), length)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from elmig.axis import Array
-from elmig.earth.model import Grid
+from elmig.earth.grid import Grid
 from elmig.earth.survey import Survey
 from elmig.errors import ElmigError
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from elmig.axis import Array
-from elmig.earth.model import Grid
+from elmig.earth.grid import Grid
 from elmig.errors import ElmigError, warn
 
 CROSSINGS = ("lower", "upper")

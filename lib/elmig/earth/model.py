@@ -1,50 +1,17 @@
-"""The earth model: a grid, and the elastic properties of each cell."""
+"""The earth model: the elastic properties of each cell of a grid."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from elmig.axis import Array, Axis
+from elmig.axis import Array
+from elmig.earth.grid import Grid
 from elmig.errors import ElmigError
-from elmig.machine import require_memory
 
 PROPERTIES = ("vp", "vs", "rho", "epsilon", "delta", "gamma")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Grid:
-    """A regular grid in metres, with z down. A sample stands for the cell centred on it."""
-
-    nz: int
-    dz: float
-    nx: int
-    dx: float
-    oz: float = 0.0
-    ox: float = 0.0
-
-    def __post_init__(self) -> None:
-        if min(self.nz, self.nx) < 1 or not (0 < self.dz < np.inf and 0 < self.dx < np.inf):
-            raise ElmigError(f"{self} is not possible; sizes and spacings must be positive")
-        require_memory(100 * self.nz * self.nx, f"a {self.nz} x {self.nx} grid", "make it smaller")
-
-    @property
-    def z(self) -> Axis:
-        return Axis(self.nz, self.oz, self.dz, "Depth", "m")
-
-    @property
-    def x(self) -> Axis:
-        return Axis(self.nx, self.ox, self.dx, "Distance", "m")
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        """The shape of an array on the grid, (nx, nz): depth varies fastest, as in the files."""
-        return self.nx, self.nz
-
-    def cells(self, positions: Array) -> Array:
-        """(x, z) positions in cells from the first sample."""
-        return np.asarray((positions - (self.ox, self.oz)) / (self.dx, self.dz))
 
 
 class Stiffness(NamedTuple):
@@ -57,11 +24,13 @@ class Stiffness(NamedTuple):
 
 
 class Model:
-    """An elastic earth in SI units, isotropic or transversely isotropic about the vertical.
+    """An elastic earth in SI units, isotropic or transversely isotropic.
 
-    Each property is a number or an array of shape `grid.shape`. `vp` and `vs` are the vertical
-    speeds, and `vs` = 0 is a fluid. `epsilon`, `delta` and `gamma` are Thomsen's exact parameters.
-    `free` puts a free surface at the first depth sample. An impossible medium is refused.
+    Each property is a number or an array that broadcasts to `grid.shape`. The symmetry axis is
+    vertical, or horizontal at `azimuth` degrees from +x toward +y. `vp` and `vs` are the speeds
+    along it, and `vs` = 0 is a fluid. `epsilon`, `delta` and `gamma` are Thomsen's exact
+    parameters. `free` puts a free surface at the first depth sample.
+    An impossible medium is refused.
     """
 
     def __init__(
@@ -74,6 +43,7 @@ class Model:
         epsilon: ArrayLike = 0.0,
         delta: ArrayLike = 0.0,
         gamma: ArrayLike = 0.0,
+        azimuth: ArrayLike | None = None,
         free: bool = False,
     ) -> None:
         self.grid = grid
@@ -84,6 +54,7 @@ class Model:
         self.epsilon = self._on_grid("epsilon", epsilon)
         self.delta = self._on_grid("delta", delta)
         self.gamma = self._on_grid("gamma", gamma)
+        self.azimuth = None if azimuth is None else self._on_grid("azimuth", azimuth)
         self._check()
 
     @property
@@ -93,37 +64,63 @@ class Model:
 
     @property
     def isotropic(self) -> bool:
-        """Whether P and SV waves see no anisotropy."""
-        return not (self.epsilon.any() or self.delta.any())
+        """Whether the waves that the model carries see no anisotropy."""
+        return not (self.epsilon.any() or self.delta.any() or (self.coupled and self.gamma.any()))
+
+    @property
+    def coupled(self) -> bool:
+        """Whether motion along y goes with that along x and z, as in 3D or with an `azimuth`."""
+        return self.grid.ndim == 3 or self.azimuth is not None
 
     def stiffness(self) -> Stiffness:
-        """The stiffnesses that act in a vertical plane (Thomsen 1986)."""
+        """The stiffnesses that act in a plane through the symmetry axis (Thomsen 1986)."""
         rho = self.rho.astype(np.float64)
         c33, c55 = rho * self.vp * self.vp, rho * self.vs * self.vs
         with np.errstate(invalid="ignore"):
             c13 = np.sqrt((c33 - c55) * (c33 * (1.0 + 2.0 * self.delta) - c55)) - c55
         return Stiffness(c33 * (1.0 + 2.0 * self.epsilon), c13, c33, c55)
 
-    def columns(self, part: slice) -> "Model":
-        """The part of the model in a range of x samples."""
-        start, stop, _ = part.indices(self.grid.nx)
-        grid = replace(self.grid, nx=stop - start, ox=self.grid.ox + start * self.grid.dx)
-        return Model(grid, free=self.free, **{n: getattr(self, n)[part] for n in PROPERTIES})
+    def c66(self) -> Array:
+        """The shear stiffness across the symmetry axis."""
+        return np.asarray(self.rho.astype(np.float64) * self.vs * self.vs * (1 + 2.0 * self.gamma))
+
+    def part(self, ranges: Sequence[slice]) -> "Model":
+        """The part of the model in `ranges` of samples: (x,) in 2D and (y, x) in 3D."""
+        z, *lateral = self.grid.axes
+        for k, chosen in enumerate(reversed(ranges)):
+            start, stop, _ = chosen.indices(lateral[k].n)
+            lateral[k] = replace(lateral[k], n=stop - start, o=float(lateral[k].values[start]))
+        values = {name: getattr(self, name)[tuple(ranges)] for name in self._names}
+        return Model(Grid.from_axes(z, *lateral), free=self.free, **values)
 
     def require_inside(self, positions: Array, what: str) -> None:
-        """Refuse (x, z) positions that lie in no cell. NaN positions are let by."""
-        if positions.shape[-1] != 2:
-            raise ElmigError(f"the model is 2D but each {what} has a y; give (x, z) positions")
-        grid, cells = self.grid, self.grid.cells(positions)
-        lowest = np.array([-0.5, 0.0 if self.free else -0.5])
-        outside = ((cells < lowest - 1e-3) | (cells > np.array(grid.shape) - 0.499)).any(axis=-1)
-        if outside.any():
-            x, z = positions[outside][0]
+        """Refuse positions that lie in no cell. NaN positions are let by."""
+        axes = self.grid.coordinates
+        order = f"({', '.join(axes)})"
+        if positions.shape[-1] != len(axes):
+            has = "a y" if len(axes) == 2 else "no y"
             raise ElmigError(
-                f"a {what} at x={x:g} m, z={z:g} m lies outside the model (x {grid.ox:g} to "
-                f"{grid.x.last:g} m, z {grid.oz:g} to {grid.z.last:g} m); check the units, "
-                "and that positions are in the order (x, z)"
+                f"the model is {len(axes)}D but each {what} has {has}; give {order} positions"
             )
+        cells, counts = self.grid.cells(positions), np.array([axis.n for axis in axes.values()])
+        lowest = np.array([0.0 if self.free and name == "z" else -0.5 for name in axes])
+        outside = ((cells < lowest - 1e-3) | (cells > counts - 0.499)).any(axis=-1)
+        if outside.any():
+            spans = ", ".join(
+                f"{name} {axis.o:g} to {axis.last:g} m" for name, axis in axes.items()
+            )
+            raise ElmigError(
+                f"a {what} at {self._place(positions[outside][0])} lies outside the model "
+                f"({spans}); check the units, and that positions are in the order {order}"
+            )
+
+    @property
+    def _names(self) -> tuple[str, ...]:
+        return PROPERTIES if self.azimuth is None else (*PROPERTIES, "azimuth")
+
+    def _place(self, position: Iterable[float]) -> str:
+        named = zip(self.grid.coordinates, position, strict=True)
+        return ", ".join(f"{name}={value:g} m" for name, value in named)
 
     def _on_grid(self, name: str, values: ArrayLike) -> Array:
         with np.errstate(over="ignore"):
@@ -131,30 +128,33 @@ class Model:
         try:
             return np.broadcast_to(array, self.grid.shape)
         except ValueError:
+            order = "(ny, nx, nz)" if self.grid.ndim == 3 else "(nx, nz)"
             raise ElmigError(
-                f"{name} has shape {array.shape} but the grid is (nx, nz) = {self.grid.shape}"
+                f"{name} has shape {array.shape} but the grid is {order} = {self.grid.shape}"
             ) from None
 
     def _check(self) -> None:
-        for name in PROPERTIES:
+        for name in self._names:
             self._refuse(~np.isfinite(getattr(self, name)), f"{name} is not a finite number", name)
         self._refuse(self.vp <= 0, "vp is not positive", "vp")
         self._refuse(self.vs < 0, "vs is negative", "vs")
         self._refuse(self.rho <= 0, "rho is not positive", "rho")
         anisotropic = (self.epsilon != 0) | (self.delta != 0)
         self._refuse(self.fluid & anisotropic, "a fluid is anisotropic", "vs", "epsilon", "delta")
-        c11, c13, c33, c55 = self.stiffness()
-        c66 = c55 * (1.0 + 2.0 * self.gamma)
-        # Line sources strain only the vertical plane, so that is where energy must be positive.
-        definite = (c33 > c55) & (c66 > 0) & (c11 * c33 > c13 * c13)
+        (c11, c13, c33, c55), c66 = self.stiffness(), self.c66()
+        # In 2D VTI, line sources strain no more than the vertical plane, which asks for less.
+        across = c11 - c66 if self.coupled else c11
+        definite = (c33 > c55) & (c66 > 0) & (across * c33 > c13 * c13)
         shown = ("vp", "vs") if self.isotropic and not self.gamma.any() else PROPERTIES
         self._refuse(~definite & ~self.fluid, "the stiffness is not positive definite", *shown)
 
     def _refuse(self, bad: Array, fault: str, *shown: str) -> None:
         if bad.any():
-            ix, iz = np.unravel_index(np.argmax(bad), bad.shape)
-            values = ", ".join(f"{name}={getattr(self, name)[ix, iz]:g}" for name in shown)
+            cell = np.unravel_index(np.argmax(bad), bad.shape)
+            index = dict(zip("zxy", reversed(cell), strict=False))
+            place = self._place(a.values[index[name]] for name, a in self.grid.coordinates.items())
+            values = ", ".join(f"{name}={getattr(self, name)[cell]:g}" for name in shown)
             raise ElmigError(
-                f"{fault} at x={self.grid.x.values[ix]:g} m, z={self.grid.z.values[iz]:g} m "
-                f"({values}); correct the model in {np.count_nonzero(bad)} of {bad.size} cells"
+                f"{fault} at {place} ({values}); correct the model in "
+                f"{np.count_nonzero(bad)} of {bad.size} cells"
             )

@@ -69,7 +69,7 @@ class Experiment:
 
     def medium(self, shot: int) -> Medium:
         """The medium in which a shot runs."""
-        return self._whole or self._prepare(self.model.columns(self.part(shot)))
+        return self._whole or self._prepare(self.model.part([self.part(shot)]))
 
     def fire(self, shot: int, medium: Medium, team: Team, gain: Filter | None = None) -> Wavefield:
         """The source's wavefield, at rest, with the wavelet filtered by `gain`."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from elmig.axis import Array
-from elmig.earth.model import Grid
+from elmig.earth.grid import Grid
 from elmig.fd.kernels import HALO_COLUMNS, HALO_ROWS, STRESS, SXX, SXZ, SZZ, VELOCITY, VX, VZ
 from elmig.simd import LANES
 

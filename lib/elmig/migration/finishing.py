@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft
 
 from elmig.axis import Array
-from elmig.earth.model import Grid
+from elmig.earth.grid import Grid
 
 # Added to the illumination: shares of its mean at the same depth, and of its median where lit.
 _ROW_FLOOR, _GLOBAL_FLOOR = 0.01, 0.001

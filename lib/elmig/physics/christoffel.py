@@ -38,3 +38,42 @@ def plane_wave(c: Stiffness, rho: ArrayLike, kx: ArrayLike, kz: ArrayLike, mode:
     vx = ((a11 * gx**2 + a55 * gz**2) * kx + coupling * kz) * inverse
     vz = ((a55 * gx**2 + a33 * gz**2) * kz + coupling * kx) * inverse
     return PlaneWave(frequency, (gx, gz), (vx, vz))
+
+
+def vertical_slownesses(c: Stiffness, rho: ArrayLike, p: ArrayLike) -> tuple[Array, Array]:
+    """The complex vertical slownesses of the qP and the qSV wave of horizontal slowness `p`.
+
+    They are for waves exp(i omega (t - p x - q z)) with omega > 0 that carry energy down, or that
+    decay downward. Arguments broadcast.
+    """
+    p, rho = np.asarray(p), np.asarray(rho)
+    across, along = c.c11 * p**2 - rho, c.c55 * p**2 - rho
+    half = (c.c33 * across + c.c55 * along - (c.c13 + c.c55) ** 2 * p**2) / (2 * c.c33 * c.c55)
+    product = across * along / (c.c33 * c.c55)
+    root = np.sqrt(half**2 - product + 0j)
+    # The larger root comes from the sum and the other from the product, so that nothing cancels.
+    larger = -half + np.where(half > 0, -root, root)
+    smaller = product / np.where(larger == 0, 1, larger)
+    qp, qs = np.sqrt(np.where(half > 0, [larger, smaller], [smaller, larger]))
+    # Where the qSV curve bulges past its horizontal slowness, its inner branch runs backward.
+    backward = (qp.imag == 0) & (along > 0)
+    return np.where((qp.imag > 0) | backward, -qp, qp), np.where(qs.imag > 0, -qs, qs)
+
+
+def impedance(c: Stiffness, rho: ArrayLike, p: ArrayLike) -> Array:
+    """The matrix Z (2, 2, ...) that gives -(sxz, szz) = Z (vx, vz) in any downgoing field.
+
+    The field is a sum of the two waves of `vertical_slownesses`. For an upgoing one, Z is replaced
+    by minus its transpose.
+    """
+    p, rho = np.asarray(p), np.asarray(rho)
+    qp, qs = vertical_slownesses(c, rho, p)
+    total, product, coupling = qp + qs, qp * qs, (c.c13 + c.c55) * p
+    # The matrix Q with eigenvalues qp and qs has Q^2 = total Q - product, which makes the equation
+    # of motion linear in Q.
+    determinant = c.c33 * c.c55 * total**2 - coupling**2
+    first = (c.c55 * product - c.c11 * p**2 + rho) / determinant
+    second = (c.c33 * product - c.c55 * p**2 + rho) / determinant
+    xx, zz = (c.c33 * c.c55 * total * column for column in (first, second))
+    xz = c.c55 * (p - coupling * second)
+    return np.array([[xx, xz], [-xz, zz]])
