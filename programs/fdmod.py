@@ -6,19 +6,20 @@ from elmig.axis import Axis
 from elmig.cli.call import Call
 from elmig.cli.keys import FD_KEYS
 from elmig.cli.models import ModelKeys
-from elmig.cli.params import COUNT, OUTPUT_FILE, Param
+from elmig.cli.params import COUNT, OUTPUT_FILE, POSITIVE, Param
 from elmig.cli.program import Program
 from elmig.cli.surveys import SurveyKeys
 from elmig.rsf import Header
 
 
 @Program(
-    input="vp: z, x; unless vp= is given",
+    input="vp: z, x[, y]; unless vp= is given",
     output="shot gathers: time, receiver, component, shot",
     params=[
         *FD_KEYS,
-        Param("snapshots", OUTPUT_FILE, "the wavefield: z, x, component, time, shot"),
+        Param("snapshots", OUTPUT_FILE, "the wavefield: z, x[, y], component, time, shot"),
         Param("jsnap", COUNT, "trace samples from one snapshot to the next", default="25"),
+        Param("memory", POSITIVE, "the most for all shots in flight; fewer run at once", "MB"),
     ],
     model=True,
     survey=True,
@@ -30,16 +31,20 @@ from elmig.rsf import Header
 def main(call: Call) -> None:
     """Model multi-component shot gathers by elastic finite differences.
 
-    The model is 2D, isotropic or VTI, and may hold fluids. It needs vs=, rho=, sou=, rec=, nt=,
-    dt=, and freq= or wavelet=. Traces start at t = 0 and hold particle velocity (x, z; m/s) or
-    pressure (p; Pa); components=x,z is the default.
+    The model is isotropic or VTI in 2D or 3D, or HTI in 2D, and may hold fluids. It needs vs=,
+    rho=, sou=, rec=, nt=, dt=, and freq= or wavelet=. Traces start at t = 0 and hold particle
+    velocity (x, y, z; m/s) or pressure (p; Pa). The default is components=x,z, or x,y,z in 3D,
+    with azimuth= and for source=force-y.
     """
     earth = ModelKeys(call, call.input() if call["vp"] is None else None)
     keys = SurveyKeys(call)
     survey = keys.survey(earth.length)
     model, axes = earth.model(survey)
     nt, dt, jsnap = call.require("nt"), call.require("dt"), call["jsnap"]
-    components = call["components"] or ("x", "z")
+
+    from elmig.fd.modelling import default_components, fdmod_shots
+
+    components = call["components"] or default_components(model, survey)
 
     receiver, component, shot = (
         Axis(survey.channels, label="Receiver"),
@@ -55,8 +60,6 @@ def main(call: Call) -> None:
         time = Axis(len(range(0, nt, jsnap)), 0.0, jsnap * dt, "Time", "s")
         snapshots = call.output(header.with_axes([*axes, component, time, shot]), call["snapshots"])
 
-    from elmig.fd.modelling import fdmod_shots
-
     gathers = fdmod_shots(
         model,
         survey,
@@ -64,7 +67,7 @@ def main(call: Call) -> None:
         aperture=call["aperture"] and call["aperture"] * earth.length,
         snapshots=snapshots.write if snapshots else None,
         progress=call.progress(),
-        **call.options("nt", "dt", "order", "step", "jsnap", "threads"),
+        **call.options("nt", "dt", "order", "step", "jsnap", "memory", "threads"),
     )
     with closing(gathers):
         output = call.output(header)

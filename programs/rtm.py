@@ -2,7 +2,7 @@
 
 from elmig.axis import Axis
 from elmig.cli.call import Call
-from elmig.cli.keys import FD_KEYS
+from elmig.cli.keys import FD_KEYS, TOLERANCE
 from elmig.cli.models import ModelKeys
 from elmig.cli.params import NONNEGATIVE, POSITIVE, Param, choice, list_of
 from elmig.cli.program import Program
@@ -12,7 +12,7 @@ from elmig.errors import ElmigError
 
 @Program(
     input="shot gathers: time, receiver, component, shot; with the direct wave muted",
-    output="images: z, x, mode",
+    output="images: z, x[, y], mode",
     params=[
         Param(
             "modes",
@@ -32,6 +32,7 @@ from elmig.errors import ElmigError
             "how ic=vector finds the P and S vectors: by eqs. 8 and 9, or the cheaper 10 and 11",
             default="wavenumber",
         ),
+        TOLERANCE,
         Param(
             "highpass",
             NONNEGATIVE,
@@ -41,8 +42,8 @@ from elmig.errors import ElmigError
         Param(
             "memory",
             POSITIVE,
-            "the most to store for all shots together, 1200 for each shot in flight by default; "
-            "the rest is computed again",
+            "the most to store for all shots together, and in 3D to hold at all; what does not "
+            "fit is computed again",
             "MB",
         ),
         *FD_KEYS,
@@ -56,9 +57,10 @@ from elmig.errors import ElmigError
 def main(call: Call) -> None:
     """Migrate shot gathers to PP, PS, SP and SS depth images by elastic reverse time.
 
-    It needs a smooth 2D model as vp=, vs= and rho=, and the x and z components, or p from
-    receivers in a fluid. The survey comes from the header unless it is given. Images are
-    zero-phase, with the sign of the Aki and Richards coefficient on both sides of the shot.
+    It needs a smooth isotropic or VTI model, 2D or 3D, as vp=, vs= and rho=. The components are
+    x and z, with y in 3D, or p from receivers in a fluid. The survey comes from the header unless
+    it is given. Images are zero-phase, with the sign of the Aki and Richards coefficient all round
+    the shot.
     """
     earth = ModelKeys(call)
     gathers = Gathers(call, earth.length)
@@ -82,7 +84,7 @@ def main(call: Call) -> None:
         components=gathers.components,
         aperture=call["aperture"] and call["aperture"] * earth.length,
         progress=call.progress(),
-        **call.options("modes", "ic", "decomposition", "highpass", "memory"),
+        **call.options("modes", "ic", "decomposition", "tolerance", "highpass", "memory"),
         **call.options("order", "step", "threads"),
     )
     output.write(images)

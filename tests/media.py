@@ -1,4 +1,4 @@
-"""Small models for the tests. A medium is (vp, vs, rho) or (vp, vs, rho, epsilon, delta)."""
+"""Small models for the tests. A medium is (vp, vs, rho), then as many more of NAMES as it has."""
 
 import numpy as np
 
@@ -9,11 +9,15 @@ SEDIMENT = (2500, 1200, 2000)
 # The two layers of the exact seismograms, whose interface is at 602.5 m.
 ISOTROPIC = (2200, 1100, 2000), (2700, 1500, 2200)
 VTI = (2400, 1380, 2000, 0.14, 0.08), (3200, 1800, 2200, 0.2, 0.1)
-NAMES = ("vp", "vs", "rho", "epsilon", "delta")
+NAMES = ("vp", "vs", "rho", "epsilon", "delta", "gamma", "azimuth")
 
 
 def square(nx, nz, spacing, **origin):
     return Grid(nx=nx, nz=nz, dx=spacing, dz=spacing, **origin)
+
+
+def box(nx, ny, nz, spacing, **origin):
+    return Grid(nx=nx, ny=ny, nz=nz, dx=spacing, dy=spacing, dz=spacing, **origin)
 
 
 def uniform(medium, grid, free=False):
@@ -22,13 +26,18 @@ def uniform(medium, grid, free=False):
 
 def two_layers(upper, lower, depth, grid, free=False):
     """`depth` is a number, or one for each column."""
-    below = grid.z.values > np.reshape(depth, (-1, 1))
+    below = grid.z.values > np.expand_dims(depth, -1)
     return uniform([np.where(below, b, a) for a, b in zip(upper, lower, strict=True)], grid, free)
 
 
 def line(x, z):
     """(x, z) positions from coordinates that broadcast."""
     return np.column_stack(np.broadcast_arrays(np.atleast_1d(x), z)).astype(float)
+
+
+def patch(x, y, z):
+    """(x, y, z) positions at every x for every y."""
+    return np.column_stack([values.ravel() for values in np.meshgrid(x, y, z)]).astype(float)
 
 
 def peak(trace, axis):

@@ -17,6 +17,7 @@ from elmig.errors import ElmigWarning as ElmigWarning
 from elmig.fd.modelling import fdmod as fdmod
 from elmig.fd.modelling import fdmod_shots as fdmod_shots
 from elmig.migration.reverse_time import rtm as rtm
+from elmig.modes.snapshots import decompose as decompose
 from elmig.plotting.figure import plot as plot
 from elmig.plotting.style import Style as Style
 from elmig.processing.arithmetic import evaluate as evaluate

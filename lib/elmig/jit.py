@@ -63,6 +63,7 @@ def _kernel_folder() -> Path | None:
     """A cache named after all kernel source, as Numba misses a change in another file's helper."""
     digest = hashlib.sha256(f"{sys.version} {numba.__version__}".encode())
     package = Path(__file__).parent
-    for path in [package / "jit.py", package / "simd.py", *sorted(package.glob("*/kernels.py"))]:
+    kernels = sorted([*package.glob("*/kernels.py"), *package.glob("*/kernels/*.py")])
+    for path in [package / "jit.py", package / "simd.py", *kernels]:
         digest.update(path.read_bytes())
     return cache_folder(f"kernels/{digest.hexdigest()[:16]}")

@@ -1,11 +1,11 @@
-"""Exact seismograms of line sources, written without any of elmig's code.
+"""Exact seismograms of line and point sources, written without any of elmig's code.
 
 Time dependence is exp(+i omega t) and z points down. Media are (vp, vs, rho). Each function gives
 {"x": vx, "z": vz, "p": pressure}, as (receiver, time), for a Ricker wavelet that peaks at t = 0.
 """
 
 import numpy as np
-from scipy.special import hankel2
+from scipy.special import hankel2, j0, j1
 
 
 def misfit(found, exact):
@@ -14,7 +14,7 @@ def misfit(found, exact):
     return np.linalg.norm(found - exact) / np.linalg.norm(exact)
 
 
-def _synthesize(response, freq, nt, dt):
+def _synthesize(response, freq, nt, dt, names="xzp"):
     """Traces from `response(omega)`, at complex frequencies so that nothing wraps round."""
     length = 2 * nt + int(4 / freq / dt)
     damping = 7 / (length * dt)
@@ -24,19 +24,24 @@ def _synthesize(response, freq, nt, dt):
     ricker = 2 / np.sqrt(np.pi) / freq * ratio**2 * np.exp(-(ratio**2))
     spectra = np.stack([response(w) for w in omega], axis=-1) * ricker
     traces = np.fft.irfft(spectra, length)[..., :nt] / dt * np.exp(damping * dt * np.arange(nt))
-    return dict(zip("xzp", traces, strict=True))
+    return dict(zip(names, traces, strict=True))
 
 
 def direct(medium, source, offsets, freq, nt, dt):
-    """The waves in a uniform medium, at `offsets` (x, z) from an explosion or a force."""
+    """The waves in a uniform medium, at `offsets` (x, z) or (x, y, z) from the source."""
     vp, vs, rho = medium
-    r = np.hypot(*offsets.T)
+    axes = "xyz" if offsets.shape[1] == 3 else "xz"
+    r = np.linalg.norm(offsets, axis=1)
     n = offsets.T / r
 
     def green(k):
         """The scalar Green's function and its first two radial derivatives."""
-        g, slope = -0.25j * hankel2(0, k * r), 0.25j * k * hankel2(1, k * r)
-        return np.array([g, slope, -(k**2) * g - slope / r])
+        if len(axes) == 3:
+            g = np.exp(-1j * k * r) / (4 * np.pi * r)
+            slope = -(1j * k + 1 / r) * g
+        else:
+            g, slope = -0.25j * hankel2(0, k * r), 0.25j * k * hankel2(1, k * r)
+        return np.array([g, slope, -(k**2) * g - (len(axes) - 1) * slope / r])
 
     def response(omega):
         p = green(omega / vp)
@@ -44,15 +49,16 @@ def direct(medium, source, offsets, freq, nt, dt):
             u = -p[1] * n / (rho * vp**2)
             dilatation = (omega / vp) ** 2 * p[0] / (rho * vp**2)
         else:
-            f = np.eye(2)["xz".index(source[-1])][:, None]
+            f = np.eye(len(axes))[axes.index(source[-1])][:, None]
             s, along = green(omega / vs), (n * f).sum(axis=0)
             _, slope, curvature = s - p
             hessian = curvature * along * n + slope / r * (f - along * n)
             u = s[0] * f / (rho * vs**2) + hessian / (rho * omega**2)
             dilatation = p[1] * along / (rho * vp**2)
-        return np.array([*(1j * omega * u), -rho * (vp**2 - vs**2) * dilatation])
+        bulk = rho * (vp**2 - (2 - 2 / len(axes)) * vs**2)
+        return np.array([*(1j * omega * u), -bulk * dilatation])
 
-    return _synthesize(response, freq, nt, dt)
+    return _synthesize(response, freq, nt, dt, axes + "p")
 
 
 def plane_wave(medium, mode, p, down, omega=1.0):
@@ -92,10 +98,11 @@ def zoeppritz(upper, lower, modes, angle):
     return scatter(upper, lower, modes[0], p)["PS".index(modes[1])][0].real
 
 
-def scattered(home, other, height, x, z, freq, nt, dt):
+def scattered(home, other, height, x, z, freq, nt, dt, point=False):
     """What an interface at z = 0 adds to an explosion at z = -`height`, by wavenumber sums.
 
     Receivers at `x` share the depth `z`. A negative height puts the source below the interface.
+    For a `point` source, x is radial, and the pressure is right only in a fluid.
     """
     down = 1 if height > 0 else -1
     period = 1.2 * max(home[0], other[0] if other else 0) * nt * dt + 2 * np.abs(x).max()
@@ -103,6 +110,7 @@ def scattered(home, other, height, x, z, freq, nt, dt):
     def response(omega):
         most = abs(omega) / home[0] + 25 / abs(height)
         k = 2 * np.pi / period * np.arange(-(n := int(most * period / (2 * np.pi))), n + 1)
+        k = k[n:] if point else k
         p = k / omega
         q = plane_wave(home, "P", p, 1, omega)[1]
         incident = (
@@ -113,6 +121,10 @@ def scattered(home, other, height, x, z, freq, nt, dt):
             if (way == down) == (z * down > 0):
                 vector, vertical = plane_wave(medium, mode, p, way, omega)
                 field = field + amplitude * vector[[0, 1, 4]] * np.exp(-1j * omega * vertical * z)
+        if point:  # the trapezoid rule, with its correction for the slope at k = 0
+            kx, weights = np.outer(k, x), np.maximum(k, k[1] / 12) * incident / period
+            bessels = -1j * j1(kx), j0(kx), j0(kx)
+            return np.array([(f * weights) @ b for f, b in zip(field, bessels, strict=True)])
         return (field * incident) @ np.exp(-1j * np.outer(k, x)) / period
 
     return _synthesize(response, freq, nt, dt)

@@ -6,7 +6,7 @@ import pytest
 from elmig import Survey, fdmod, ricker
 from elmig.fd.clock import choose_step
 from elmig.fd.experiment import Experiment
-from elmig.fd.kernels import SXX, SXZ, SZZ, VX, VZ
+from elmig.fd.kernels.layout import SXX, SXZ, SZZ, VX, VZ
 from elmig.fd.stencil import slowest_speed
 from elmig.shots import Team
 from tests.exact import waves

@@ -6,7 +6,7 @@ import pytest
 from elmig import Axis, ElmigError, ElmigWarning, Survey, fdmod, ricker, rsf, rtm
 from tests.exact import waves
 from tests.exact.waves import misfit, zoeppritz
-from tests.media import ISOTROPIC, VTI, WATER, line, peak, square, two_layers, uniform
+from tests.media import ISOTROPIC, WATER, line, peak, square, two_layers, uniform
 
 UPPER, LOWER = ISOTROPIC
 DEPTH = 402.5
@@ -228,8 +228,6 @@ def test_backscatter_is_removed_and_the_reflector_kept(gather):
 
 def test_warnings(gather):
     short = [gather[:, :, :20]]
-    with pytest.warns(ElmigWarning, match="as if isotropic"):
-        rtm(short, uniform(VTI[0], GRID), SURVEY, dt=0.004)
     with pytest.warns(ElmigWarning, match="no S wave"):
         rtm(short, BACKGROUND, SURVEY, dt=0.004, modes=["SS"])
 

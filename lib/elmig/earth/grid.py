@@ -79,3 +79,8 @@ class Grid:
     def indices(self, positions: Array) -> Array:
         """Positions as fractional indices into an array on the grid: (x, z) or (y, x, z)."""
         return self.cells(positions)[..., [1, 0, 2] if self.ndim == 3 else [0, 1]]
+
+    def nearest(self, positions: Array) -> tuple[Array, ...]:
+        """An index, for an array on the grid, of the cell that each position is in or next to."""
+        cells = np.floor(self.indices(positions) + 0.51).astype(int)  # the lower at an interface
+        return tuple(np.moveaxis(np.clip(cells, 0, np.array(self.shape) - 1), -1, 0))

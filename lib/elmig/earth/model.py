@@ -1,6 +1,7 @@
 """The earth model: the elastic properties of each cell of a grid."""
 
 from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -21,6 +22,15 @@ class Stiffness(NamedTuple):
     c13: Array
     c33: Array
     c55: Array
+
+    @classmethod
+    def from_thomsen(cls, *properties: ArrayLike) -> "Stiffness":
+        """The stiffnesses for vp, vs, rho and the exact epsilon and delta (Thomsen 1986)."""
+        vp, vs, rho, epsilon, delta = map(np.asarray, properties)
+        c33, c55 = (rho.astype(np.float64) * speed * speed for speed in (vp, vs))
+        with np.errstate(invalid="ignore"):
+            c13 = np.sqrt((c33 - c55) * (c33 * (1.0 + 2.0 * delta) - c55)) - c55
+        return cls(c33 * (1.0 + 2.0 * epsilon), c13, c33, c55)
 
 
 class Model:
@@ -55,6 +65,8 @@ class Model:
         self.delta = self._on_grid("delta", delta)
         self.gamma = self._on_grid("gamma", gamma)
         self.azimuth = None if azimuth is None else self._on_grid("azimuth", azimuth)
+        self.coupled = grid.ndim == 3 or azimuth is not None
+        """Whether waves move along y as well as along x and z."""
         self._check()
 
     @property
@@ -67,31 +79,34 @@ class Model:
         """Whether the waves that the model carries see no anisotropy."""
         return not (self.epsilon.any() or self.delta.any() or (self.coupled and self.gamma.any()))
 
-    @property
-    def coupled(self) -> bool:
-        """Whether motion along y goes with that along x and z, as in 3D or with an `azimuth`."""
-        return self.grid.ndim == 3 or self.azimuth is not None
-
     def stiffness(self) -> Stiffness:
-        """The stiffnesses that act in a plane through the symmetry axis (Thomsen 1986)."""
-        rho = self.rho.astype(np.float64)
-        c33, c55 = rho * self.vp * self.vp, rho * self.vs * self.vs
-        with np.errstate(invalid="ignore"):
-            c13 = np.sqrt((c33 - c55) * (c33 * (1.0 + 2.0 * self.delta) - c55)) - c55
-        return Stiffness(c33 * (1.0 + 2.0 * self.epsilon), c13, c33, c55)
+        """The stiffnesses that act in a plane through the symmetry axis."""
+        return Stiffness.from_thomsen(self.vp, self.vs, self.rho, self.epsilon, self.delta)
 
     def c66(self) -> Array:
         """The shear stiffness across the symmetry axis."""
         return np.asarray(self.rho.astype(np.float64) * self.vs * self.vs * (1 + 2.0 * self.gamma))
 
+    def with_y(self) -> "Model":
+        """The same model, carrying motion along y even where that is a wave of its own."""
+        if self.coupled:
+            return self
+        model = copy(self)
+        model.coupled = True
+        model._check()
+        return model
+
     def part(self, ranges: Sequence[slice]) -> "Model":
-        """The part of the model in `ranges` of samples: (x,) in 2D and (y, x) in 3D."""
-        z, *lateral = self.grid.axes
-        for k, chosen in enumerate(reversed(ranges)):
-            start, stop, _ = chosen.indices(lateral[k].n)
-            lateral[k] = replace(lateral[k], n=stop - start, o=float(lateral[k].values[start]))
-        values = {name: getattr(self, name)[tuple(ranges)] for name in self._names}
-        return Model(Grid.from_axes(z, *lateral), free=self.free, **values)
+        """The part of the model in `ranges` of samples, along its first dimensions."""
+        axes = list(reversed(self.grid.axes))
+        for k, chosen in enumerate(ranges):
+            kept = axes[k].values[chosen]
+            axes[k] = replace(axes[k], n=len(kept), o=float(kept[0]))
+        model = copy(self)
+        model.grid = Grid.from_axes(*reversed(axes))
+        for name in self._names:
+            setattr(model, name, getattr(self, name)[tuple(ranges)].reshape(model.grid.shape))
+        return model
 
     def require_inside(self, positions: Array, what: str) -> None:
         """Refuse positions that lie in no cell. NaN positions are let by."""

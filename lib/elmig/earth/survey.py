@@ -8,7 +8,7 @@ from elmig.axis import Array
 from elmig.earth.wavelet import Wavelet
 from elmig.errors import ElmigError
 
-SOURCES = ("explosion", "force-x", "force-y", "force-z")
+SOURCES = ("explosion", "pure-p", "force-x", "force-y", "force-z")
 COMPONENTS = ("x", "y", "z", "p")
 
 
@@ -18,8 +18,8 @@ class Survey:
 
     `sources` has one row per shot. `receivers` has one row per receiver, or the shape
     (shot, receiver, coordinate) for a moving spread; NaN marks an absent trace. `source` is
-    "explosion", the moment tensor w(t) I, or a body force such as "force-z", with w(t) the
-    `wavelet`.
+    "explosion", the moment tensor w(t) I; "pure-p", its qP wave alone; or a body force such as
+    "force-z". w(t) is the `wavelet`.
     """
 
     sources: Array

@@ -14,9 +14,12 @@ import numpy as np
 
 from elmig.axis import Array
 from elmig.earth.model import Model, Stiffness
-from elmig.fd.kernels import HALO_COLUMNS, HALO_ROWS, Layers
-from elmig.fd.mesh import Mesh
-from elmig.physics.christoffel import plane_wave
+
+from elmig.fd.kernels.layout import (  # isort: skip
+    HALO_COLUMNS, HALO_ROWS, STRESS, VELOCITY, Layers, Sides, X, Y, Z,
+)  # fmt: skip
+from elmig.fd.mesh import Mesh, dimension, whole_vectors
+from elmig.physics.christoffel import about_axis, plane_wave
 from elmig.simd import LANES
 
 _WIDTH = 16  # cells, at least
@@ -44,53 +47,80 @@ class Edge(NamedTuple):
 
 
 class Absorber:
-    """The four layers round a model, for a source of dominant `frequency`."""
+    """The layers round a model, for a source of dominant `frequency`.
 
-    def __init__(self, model: Model, frequency: float) -> None:
+    They keep `clearance` cells away from the `sources`.
+    """
+
+    def __init__(self, model: Model, frequency: float, sources: Array, clearance: int) -> None:
         self._frequency = frequency
-        stiffness = model.stiffness()
-        self._edges = [
-            [self._edge(model, stiffness, axis, end) for end in (0, -1)] for axis in (0, 1)
+        cells = np.array(model.grid.nearest(sources))[::-1]
+        room = [
+            (at.min(), axis.n - 1 - at.max())
+            for at, axis in zip(cells, model.grid.axes, strict=True)
         ]
-        (left, right), (top, bottom) = ([edge.width for edge in pair] for pair in self._edges)
-        self.mesh = Mesh.around(model.grid, model.free, max(left, right), top, bottom)
+        self._gaps = np.maximum(
+            clearance - np.array(room), 0
+        ).tolist()  # undamped, beyond each edge
+        self._edges = [
+            [self._edge(model, axis, end) for end in (0, -1)] for axis in range(model.grid.ndim)
+        ]
+        widths = np.add(
+            [[edge.width for edge in pair] for pair in self._edges], self._gaps
+        ).tolist()
+        self.mesh = Mesh.around(model.grid, model.free, 3 if model.coupled else 2, widths)
 
-    def _edge(self, model: Model, stiffness: Stiffness, axis: int, end: int) -> Edge:
-        along = np.stack([np.take(v, end, axis) for v in (*stiffness, model.rho)], axis=1)
-        *c, rho = np.unique(along, axis=0).T
-        angles = np.radians(np.arange(0.5, 90, 1.0))[:, None]
-        k = np.sin(angles), np.cos(angles)
-        p, s = (plane_wave(Stiffness(*c), rho, *k, mode) for mode in "PS")
-        solid = c[3] > 0
-        backward = -(k[axis] * s.group_velocity[axis])[:, solid] / s.frequency[:, solid]
-        anisotropic = 1.2 * float(backward.max(initial=0.0))
-        guided = _guided_share(np.take(model.vs, end, axis), free=model.free and axis == 0)
+    def _edge(self, model: Model, axis: int, end: int) -> Edge:
+        ranges = [slice(None)] * model.grid.ndim
+        ranges[dimension(axis)] = slice(end, end + 1 or None)
+        face = model.part(ranges)
+        c, rho = face.stiffness(), face.rho
+        anisotropic = 0.0 if face.isotropic else 1.2 * _backward_share(face, axis)
+        guided = max(
+            _guided_share(np.moveaxis(face.vs, dimension(along), 0), model.free and along == Z)
+            for along in range(face.grid.ndim)
+        )
         share = anisotropic + guided
-        speed = float(p.frequency.max())
-        wavelength = speed / self._frequency / (model.grid.dx, model.grid.dz)[axis]
+        speed = float(np.sqrt(np.maximum(c.c11, c.c33) / rho).max())
+        wavelength = speed / self._frequency / model.grid.axes[axis].d
         count = np.sqrt(_WAVELENGTHS_ANISOTROPIC**2 * anisotropic + _WAVELENGTHS_GUIDED**2 * guided)
         width = max(_WIDTH, round(min(count, _MOST_WAVELENGTHS) * wavelength))
         loss = _GENTLE_LOSS + (_PURE_LOSS - _GENTLE_LOSS) / (1 + share / 0.005)
         return Edge(speed, share, width, loss)
 
-    def layers(self, step: float) -> tuple[Layers, Layers]:
-        """The layers along x and along z, for a time step."""
-        mesh, grid = self.mesh, self.mesh.grid
-        x_ends = (HALO_COLUMNS, mesh.left, mesh.left + grid.nx - 1, mesh.columns - HALO_COLUMNS)
-        z_ends = (HALO_ROWS, mesh.top, mesh.top + grid.nz - 1, mesh.rows)
-        x = self._profile(self._edges[0], x_ends, mesh.columns, grid.dx, step)
-        z = self._profile(self._edges[1], z_ends, mesh.rows, grid.dz, step)
-        bottom = (mesh.top + grid.nz) // LANES * LANES
-        return Layers(x, mesh.left, mesh.left + grid.nx), Layers(z, mesh.top, bottom)
+    def layers(self, step: float) -> tuple[Layers, tuple[Sides, ...], Array]:
+        """The `layers`, `sides` and `damped` of a scheme with this time step."""
+        mesh, (above, below) = self.mesh, self._gaps[Z]
+        first, end = mesh.top - (0 if mesh.free else above), mesh.top + mesh.grid.nz + below
+        profile = self._profile(Z, (HALO_ROWS, first, end - 1, mesh.rows), step)
+        layers = Layers(profile, whole_vectors(first), end // LANES * LANES)
 
-    def _profile(
-        self, edges: list[Edge], ends: tuple[int, ...], nodes: int, spacing: float, step: float
-    ) -> Array:
+        sides = []
+        for axis in range(X, mesh.grid.ndim):
+            count, inside = mesh.shape[dimension(axis)], mesh.inside[dimension(axis)]
+            first, end = inside.start - self._gaps[axis][0], inside.stop + self._gaps[axis][1]
+            ends = (HALO_COLUMNS, first, end - 1, count - HALO_COLUMNS)
+            node = np.arange(mesh.columns) // mesh.stride(axis) % count
+            absorbing = (node < first) | (node >= end)
+            slots = np.where(absorbing, np.cumsum(absorbing) - 1, -1)
+            profile = np.ascontiguousarray(self._profile(axis, ends, step)[:, :, node])
+            sides.append(Sides(profile, slots, mesh.stride(axis)))
+
+        damped = np.array([
+            (VELOCITY if field in mesh.velocities else STRESS, field, *np.isin((Z, X, Y), shifts))
+            for field, shifts in mesh.shifts.items()
+        ])  # fmt: skip
+        needed = any(edge.share > 0 for pair in self._edges for edge in pair)
+        return layers, tuple(sides), damped if needed else damped[:0]
+
+    def _profile(self, axis: int, ends: tuple[int, ...], step: float) -> Array:
         """The coefficients (WHOLE or HALF, DECAY or GAIN or KEEP, node) along one axis.
 
         `ends` are the nodes at which the first layer, the model, the last layer and the halo begin.
         """
         outer, first, last, beyond = ends
+        edges, spacing = self._edges[axis], self.mesh.grid.axes[axis].d
+        nodes = self.mesh.shape[dimension(axis)]
         position = np.arange(nodes) + np.array([[0.0], [0.5]])
         depths = first - 0.5 - position, position - last - 0.5
         damping, plain, shift = np.zeros((3, 2, nodes))
@@ -109,12 +139,34 @@ class Absorber:
         return np.stack(coefficients, axis=1).astype(np.float32)
 
 
-def _guided_share(vs: Array, *, free: bool) -> float:
-    """The share of plain damping for the waves that a profile of S speed can guide."""
-    if not vs.any():
+def _backward_share(face: Model, axis: int) -> float:
+    """The largest -k V / omega along `axis`. Only qSV waves can make it positive."""
+    c, solid = face.stiffness(), ~face.fluid
+    azimuth = np.zeros_like(face.vp) if face.azimuth is None else face.azimuth
+    # The share depends only on ratios, so one of each kind of rock will do.
+    kinds = np.stack([c.c11 / c.c33, c.c13 / c.c33, c.c55 / c.c33, np.radians(azimuth)])[:, solid]
+    c11, c13, c55, turn = kinds[:, np.unique(kinds.round(3), axis=1, return_index=True)[1]]
+    rock = Stiffness(c11, c13, np.ones_like(c11), c55)
+    axis_azimuth = None if face.azimuth is None else np.degrees(turn)
+    largest = 0.0
+    for angle in np.radians(np.arange(0.5, 90, 1.0)):
+        across, along = about_axis(np.sin(angle), 0.0, np.cos(angle), axis_azimuth)
+        wave = plane_wave(rock, 1.0, across, along, "S")
+        v_across, v_along = wave.group_velocity
+        kz_vz = along * v_along if face.azimuth is None else np.cos(angle) ** 2 / across * v_across
+        vertical = kz_vz / wave.frequency  # and the horizontal share is the rest, as k . V = omega
+        largest = max(largest, -(vertical if axis == Z else 1 - vertical).min(initial=0.0))
+    return float(largest)
+
+
+def _guided_share(vs: Array, free: bool) -> float:
+    """The share of plain damping for the waves that profiles of S speed (along axis 0) guide."""
+    vs = vs[:, vs.any(axis=0)]
+    if not vs.size:
         return 0.0
-    contrast = 1 - vs[vs > 0].min() / vs.max() if free else 0.0
-    vs = np.maximum(vs, 1e-3 * vs.max())
+    fastest = vs.max(axis=0)
+    contrast = 1 - (np.where(vs > 0, vs, np.inf) / fastest).min() if free else 0.0
+    vs = np.maximum(vs, 1e-3 * fastest)
     channel = min(2 * max(_deepest_trough(vs), _deepest_trough(1 / vs)), 1.0)
     return float(_LAYERED_SHARE * contrast**4 + _CHANNEL_SHARE * channel**2)
 

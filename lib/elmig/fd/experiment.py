@@ -1,26 +1,32 @@
 """What modelling and reverse-time migration share: a survey set up to run in a model."""
 
+import math
+import threading
+
 import numpy as np
 
 from elmig.axis import Array
 from elmig.earth.model import Model
 from elmig.earth.survey import Survey
 from elmig.errors import ElmigError
+from elmig.fd import pure_p
+from elmig.fd.absorbing import Absorber
 from elmig.fd.clock import Clock, Filter
 from elmig.fd.medium import Medium
+from elmig.fd.points import spreads
 from elmig.fd.stencil import warn_of_dispersion
 from elmig.fd.wavefield import Wavefield
-from elmig.machine import require_memory
+from elmig.machine import physical_memory, require_memory
 from elmig.shots import Team
 
-_SOURCE_COMPONENTS = {"explosion": "p", "force-x": "x", "force-z": "z"}
+_USABLE = 0.7  # of the machine's memory, unless the user says how much
 
 
 class Experiment:
     """A checked model and survey, with the clock that runs from the wavelet's onset to `end`.
 
     With an `aperture` in metres, each shot uses only the part of the model that is within that
-    distance of its source or its spread.
+    distance of its source or its spread. `largest` is the absorber of the largest such part.
     """
 
     def __init__(
@@ -33,13 +39,13 @@ class Experiment:
         order: int,
         aperture: float | None,
     ) -> None:
+        if model.azimuth is not None and model.grid.ndim == 3:
+            raise ElmigError(
+                "azimuth= (HTI) cannot be combined with a 3D model; model a 2D line of it, "
+                "or leave azimuth= out for VTI"
+            )
         model.require_inside(survey.sources, "source")
         model.require_inside(survey.receivers, "receiver")
-        if survey.source not in _SOURCE_COMPONENTS:
-            raise ElmigError(
-                f"source={survey.source} makes no waves in the plane of a 2D isotropic or VTI "
-                "model; use explosion, force-x or force-z"
-            )
         if aperture is not None and not aperture >= 0:
             raise ElmigError(f"aperture={aperture:g} is not a distance; give 0 or more")
         self.model, self.survey = model, survey
@@ -52,35 +58,78 @@ class Experiment:
         )
         warn_of_dispersion(model, self.wavelet, order)
         self._order, self._aperture = order, aperture
-        self._whole = self._prepare(model) if aperture is None else None
+        self._radius = 0
+        if survey.source == "pure-p":
+            self._radius = pure_p.radius(model, survey.sources, self.wavelet.frequency)
+        sizes = [math.prod(r.stop - r.start for r in self.part(k)) for k in range(survey.shots)]
+        self.largest = self._absorber(int(np.argmax(sizes)))
+        self._whole: Medium | None = None
+        self._lock = threading.Lock()
 
-    def _prepare(self, model: Model) -> Medium:
-        return Medium(model, self.clock.step, self._order, self.wavelet.frequency)
+    def _absorber(self, shot: int) -> Absorber:
+        sources = self.survey.sources if self._aperture is None else self.survey.sources[[shot]]
+        model = self.model.part(self.part(shot))
+        return Absorber(model, self.wavelet.frequency, sources, self._radius // 2)
 
-    def part(self, shot: int) -> slice:
-        """The model's columns that a shot uses."""
+    def part(self, shot: int) -> tuple[slice, ...]:
+        """The model's columns that a shot uses: a range of x, after one of y in 3D."""
         grid, survey = self.model.grid, self.survey
+        counts = np.array(grid.shape[:-1])
         if self._aperture is None:
-            return slice(0, grid.nx)
-        x = np.append(survey.spread(shot)[survey.live(shot), 0], survey.sources[shot, 0])
-        ends = (np.array([x.min() - self._aperture, x.max() + self._aperture]) - grid.ox) / grid.dx
-        first, last = np.clip([np.floor(ends[0]), np.ceil(ends[1])], 0, grid.nx - 1)
-        return slice(int(first), int(last) + 1)
+            return tuple(slice(0, n) for n in grid.shape[:-1])
+        points = np.vstack([survey.spread(shot)[survey.live(shot)], survey.sources[shot]])
+        low = np.floor(grid.indices(points.min(axis=0) - self._aperture)[:-1])
+        high = np.ceil(grid.indices(points.max(axis=0) + self._aperture)[:-1])
+        # Two samples at least, or a part of a 3D model could be taken for a 2D one.
+        first = np.clip(low, 0, np.maximum(counts - 2, 0))
+        last = np.minimum(np.maximum(high, first + 1), counts - 1)
+        return tuple(slice(int(a), int(b) + 1) for a, b in zip(first, last, strict=True))
 
     def medium(self, shot: int) -> Medium:
         """The medium in which a shot runs."""
-        return self._whole or self._prepare(self.model.part([self.part(shot)]))
+        if self._aperture is not None:
+            model = self.model.part(self.part(shot))
+            return Medium(model, self._absorber(shot), self.clock.step, self._order)
+        with self._lock:
+            if self._whole is None:
+                self._whole = Medium(self.model, self.largest, self.clock.step, self._order)
+            return self._whole
+
+    def spare_memory(self, shots: int, each: float, memory: float | None) -> float:
+        """The bytes of `memory` MB that `shots` of `each` bytes and their media leave."""
+        room = _USABLE * physical_memory() if memory is None else memory * 1e6
+        media = 1 if self._aperture is None else shots
+        return room - shots * each - media * Medium.size(self.largest.mesh)
+
+    def shots_that_fit(self, each: float, memory: float | None) -> int:
+        """How many shots of `each` bytes may be in flight. If not one, the job is refused."""
+        needed = Medium.size(self.largest.mesh) + each
+        cells = " x ".join(map(str, reversed(self.largest.mesh.shape)))
+        shot = f"one shot ({cells} cells with the absorbing layers)"
+        mend = "use a coarser grid, a smaller model or aperture="
+        require_memory(needed, shot, mend)
+        if memory is not None and not needed <= memory * 1e6:
+            raise ElmigError(
+                f"memory={memory:g} MB cannot hold {shot}; give {math.ceil(needed / 1e6)} or more, "
+                f"or {mend}"
+            )
+        count = 1
+        while count < self.survey.shots and self.spare_memory(count + 1, each, memory) >= 0:
+            count += 1
+        return count
 
     def fire(self, shot: int, medium: Medium, team: Team, gain: Filter | None = None) -> Wavefield:
         """The source's wavefield, at rest, with the wavelet filtered by `gain`."""
-        component = _SOURCE_COMPONENTS[self.survey.source]
+        kind, position = self.survey.source, self.survey.sources[shot]
+        force = kind.startswith("force")
 
         def response(omega: Array) -> Array:
-            # An explosion enters the stress update by its moment rate.
-            return np.asarray((1j * omega) ** (component == "p") * (gain(omega) if gain else 1.0))
+            # A moment enters the stress update by its rate.
+            return np.asarray((1j * omega) ** (not force) * (gain(omega) if gain else 1.0))
 
-        offset = 0.0 if component == "p" else -0.5
         series = self.clock.to_steps(
-            self.wavelet.samples[None], self.wavelet.axis, offset, response
+            self.wavelet.samples[None], self.wavelet.axis, -0.5 if force else 0.0, response
         )
-        return Wavefield(medium, self.survey.sources[shot][None], (component,), series, team)
+        if force:
+            return Wavefield(medium, spreads(medium, position[None], kind[-1]), series, team)
+        return Wavefield(medium, pure_p.pure_p(medium, position, self._radius), series, team)

@@ -1,56 +1,138 @@
 """The padded, staggered grid that the kernels work on."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from elmig.axis import Array
 from elmig.earth.grid import Grid
-from elmig.fd.kernels import HALO_COLUMNS, HALO_ROWS, STRESS, SXX, SXZ, SZZ, VELOCITY, VX, VZ
+
+from elmig.fd.kernels.layout import (  # isort: skip
+    BX, BY, BZ, C13, C16, C33, C36, C44, C45, C55, C66, HALO_COLUMNS, HALO_ROWS, STRESS, SXX, SXY,
+    SXZ, SYY, SYZ, SZZ, VELOCITY, VX, VY, VZ, X, Y, Z,
+)  # fmt: skip
 from elmig.simd import LANES
 
-# How far each field's nodes lie from the model's samples, in cells along (x, z).
-SHIFTS = {VX: (0.5, 0.0), VZ: (0.0, 0.5), SXX: (0.0, 0.0), SZZ: (0.0, 0.0), SXZ: (0.5, 0.5)}
+VELOCITIES = {"x": VX, "y": VY, "z": VZ}
+# The axes along which each field's nodes lie half a cell beyond the model's samples.
+_TWO_COMPONENTS = {VX: (X,), VZ: (Z,), SXX: (), SZZ: (), SXZ: (X, Z)}
+_THREE_COMPONENTS = _TWO_COMPONENTS | {VY: (X,), SXY: (), SYZ: (X, Z)}
+_THREE_DIMENSIONS = _TWO_COMPONENTS | {VY: (Y,), SXY: (X, Y), SYZ: (Y, Z), SYY: ()}
 # Eighth-order Lagrange weights for the value midway between two nodes.
 _MIDPOINT = np.array([-5, 49, -245, 1225, 1225, -245, 49, -5]) / 2048
 
 
+def dimension(axis: int) -> int:
+    """Which dimension of an array on a grid or a mesh runs along Z, X or Y."""
+    return -1 - axis
+
+
 @dataclass(frozen=True)
 class Mesh:
-    """A model's grid inside its absorbing layers and halo.
+    """A model's grid inside its absorbing layers and halo, for 2 or 3 `components`.
 
-    The model's first sample is at column `left` and row `top`. Rows come in whole vectors.
+    `shape` is (x, z) or (y, x, z), as the grid's is, and the model's first sample is at the indices
+    `corner`. Rows come in whole vectors.
     """
 
     grid: Grid
     free: bool
-    left: int
-    top: int
-    columns: int
-    rows: int
+    components: int
+    corner: tuple[int, ...]
+    shape: tuple[int, ...]
 
     @classmethod
-    def around(cls, grid: Grid, free: bool, sides: int, above: int, below: int) -> "Mesh":
-        """The mesh whose layers are at least this many cells wide."""
-        left = HALO_COLUMNS + sides
+    def around(
+        cls, grid: Grid, free: bool, components: int, widths: Sequence[Sequence[int]]
+    ) -> "Mesh":
+        """The mesh whose layers at both ends of Z, X and Y are at least `widths` cells wide."""
+        (above, below), *sides = widths
         top = HALO_ROWS + (0 if free else whole_vectors(above))
-        return cls(grid, free, left, top, grid.nx + 2 * left, whole_vectors(top + grid.nz + below))
+        corner = [HALO_COLUMNS + max(pair) for pair in reversed(sides)]
+        shape = [n + 2 * first for n, first in zip(grid.shape, corner, strict=False)]
+        rows = whole_vectors(top + grid.nz + below)
+        return cls(grid, free, components, (*corner, top), (*shape, rows))
 
-    def cells(self, positions: Array) -> Array:
-        """(x, z) positions as fractional columns and rows."""
-        return np.asarray(self.grid.cells(positions) + np.array([self.left, self.top]))
+    @property
+    def top(self) -> int:
+        """The row of the model's first sample."""
+        return self.corner[-1]
+
+    @property
+    def rows(self) -> int:
+        return self.shape[-1]
+
+    @property
+    def columns(self) -> int:
+        return math.prod(self.shape[:-1])
+
+    @property
+    def shifts(self) -> dict[int, tuple[int, ...]]:
+        """Each field, and the axes along which its nodes lie half a cell beyond the samples."""
+        if self.grid.ndim == 3:
+            return _THREE_DIMENSIONS
+        return _THREE_COMPONENTS if self.components == 3 else _TWO_COMPONENTS
+
+    @property
+    def velocities(self) -> tuple[int, ...]:
+        """The fields of motion along Z, X and, if there is any, Y."""
+        return (VZ, VX, VY)[: self.components]
+
+    @property
+    def normal_stresses(self) -> tuple[int, ...]:
+        """The normal stresses along the grid's axes."""
+        return (SZZ, SXX, SYY)[: self.grid.ndim]
+
+    @property
+    def inside(self) -> tuple[slice, ...]:
+        """Where the model lies in an array of the mesh's shape."""
+        return tuple(slice(a, a + n) for a, n in zip(self.corner, self.grid.shape, strict=True))
+
+    @property
+    def depths(self) -> Array:
+        """The row at which each column ends. Those of the halo have no rows."""
+        depths = np.full(self.shape[:-1], HALO_ROWS)
+        depths[(slice(HALO_COLUMNS, -HALO_COLUMNS),) * depths.ndim] = self.rows
+        return depths.ravel()
+
+    def buoyancy(self, velocity: int) -> int:
+        """Which of the medium's properties drives a velocity."""
+        return {Z: BZ, X: BX, Y: BY}[self.shifts[velocity][0]]
+
+    def driven_by(self, stress: int) -> dict[int, int]:
+        """The stresses that the strain of SZZ or of a shear stress drives, with the stiffnesses."""
+        driven = {SZZ: {SXX: C13, SZZ: C33}, SXZ: {SXZ: C55}, SYZ: {SYZ: C44}, SXY: {SXY: C66}}
+        if self.grid.ndim == 3:
+            driven[SZZ][SYY] = C13
+        elif self.components == 3:
+            driven[SZZ][SXY] = driven[SXY][SZZ] = C36
+            driven[SXZ][SYZ] = driven[SYZ][SXZ] = C45
+            driven[SXY][SXX] = C16
+        return driven[stress]
+
+    def stride(self, axis: int) -> int:
+        """The columns from one node to the next along Z, X or Y."""
+        return (0, 1, self.shape[-2])[axis]
+
+    def indices(self, positions: Array) -> Array:
+        """Positions as fractional indices into an array of the mesh's shape."""
+        return np.asarray(self.grid.indices(positions) + np.array(self.corner))
 
     def pad(self, values: Array) -> Array:
         """Values on the model's grid, continued outward over the whole mesh."""
-        below = self.rows - self.top - self.grid.nz
-        return np.pad(values, ((self.left, self.left), (self.top, below)), mode="edge")
+        widths = [(at.start, n - at.stop) for at, n in zip(self.inside, self.shape, strict=True)]
+        return np.pad(values, widths, mode="edge")
 
     def crop(self, values: Array, field: int) -> Array:
         """`values` (column, row) on the nodes of `field`, as an array on the model's grid."""
-        first = self.top if self.free else 0  # the edge is a mirror, as the free surface is
-        moved = unstagger(values[:, first:], field)
-        top = self.top - first
-        return moved[self.left : self.left + self.grid.nx, top : top + self.grid.nz]
+        # The edge of the array is a mirror, as a free surface is.
+        reach = [len(_MIDPOINT) // 2] * len(self.shape)
+        reach[-1] *= not self.free
+        near = (slice(at.start - n, at.stop + n) for at, n in zip(self.inside, reach, strict=True))
+        moved = unstagger(values.reshape(self.shape)[tuple(near)], self.shifts[field])
+        return moved[tuple(slice(a, a + n) for a, n in zip(reach, self.grid.shape, strict=True))]
 
     def zeros(self, quantities: int) -> Array:
         """An array (column, quantity, row) whose vectors do not straddle cache lines."""
@@ -61,12 +143,17 @@ class Mesh:
 
     def index(self, field: int, column: Array, row: Array) -> Array:
         """The flat index of nodes in the array of fields."""
-        return np.asarray((5 * column + field) * self.rows + row, np.int64)
+        return np.asarray((len(self.shifts) * column + field) * self.rows + row, np.int64)
+
+    def locate(self, index: Array) -> tuple[Array, Array]:
+        """The column of each flat index, and the half-step that updates it."""
+        column, field = np.divmod(index // self.rows, len(self.shifts))
+        return column, np.where(np.isin(field, self.velocities), VELOCITY, STRESS)
 
     def by_column(self, index: Array) -> tuple[Array, Array]:
         """The order in which the kernel meets these nodes, and where each half-step's begin."""
-        column, field = np.divmod(index // self.rows, 5)
-        group = 2 * column + np.where(field <= VZ, VELOCITY, STRESS)
+        column, half = self.locate(index)
+        group = 2 * column + half
         order = np.argsort(group, kind="stable")
         return order, np.searchsorted(group[order], np.arange(2 * self.columns + 1))
 
@@ -76,11 +163,10 @@ def whole_vectors(rows: int) -> int:
     return -(-rows // LANES) * LANES
 
 
-def unstagger(values: Array, field: int) -> Array:
-    """`values` (column, row) on the nodes of `field`, interpolated to those of the samples."""
+def unstagger(values: Array, axes: Sequence[int]) -> Array:
+    """`values` that lie half a cell beyond the samples along `axes`, interpolated to them."""
     from scipy.ndimage import correlate1d
 
-    for axis, shift in enumerate(SHIFTS[field]):
-        if shift:
-            values = correlate1d(values, _MIDPOINT, axis, mode="reflect")
+    for axis in axes:
+        values = correlate1d(values, _MIDPOINT, dimension(axis), mode="reflect")
     return values

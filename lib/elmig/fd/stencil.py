@@ -6,7 +6,7 @@ from elmig.axis import Array
 from elmig.earth.model import Model, Stiffness
 from elmig.earth.wavelet import Wavelet
 from elmig.errors import ElmigError, warn
-from elmig.physics.christoffel import plane_wave
+from elmig.physics.christoffel import about_axis, plane_wave
 
 # Taylor weights of f(x + (m - 1/2) h) - f(x - (m - 1/2) h), for m = 1, 2, ...
 _WEIGHTS = {4: (9 / 8, -1 / 24), 8: (1225 / 1024, -245 / 3072, 49 / 5120, -5 / 7168)}
@@ -25,18 +25,23 @@ def stability_limit(model: Model, order: int) -> float:
     """The longest stable time step in seconds.
 
     Leapfrog needs frequency * step <= 2, and the highest frequency is that of the qP wave at the
-    Nyquist wavenumber of both axes.
+    Nyquist wavenumber of every axis.
     """
-    nyquist = 2 * np.abs(weights(order)).sum()
-    kx, kz = nyquist / model.grid.dx, nyquist / model.grid.dz
+    nyquist, grid = 2 * np.abs(weights(order)).sum(), model.grid
+    k = nyquist / grid.dx, nyquist / grid.dy * (grid.ndim == 3), nyquist / grid.dz
     if model.isotropic:
-        return float(2 / (model.vp.max() * np.hypot(kx, kz)))
-    return float(2 / plane_wave(model.stiffness(), model.rho, kx, kz, "P").frequency.max())
+        return float(2 / (model.vp.max() * np.linalg.norm(k)))
+    wave = plane_wave(model.stiffness(), model.rho, *about_axis(*k, model.azimuth), "P")
+    return float(2 / wave.frequency.max())
 
 
 def slowest_speed(model: Model) -> float:
     """The lowest phase speed of any wave that the model carries."""
     slowest = np.where(model.fluid, model.vp, model.vs).min()
+    if model.coupled:  # SH, across the axis
+        slowest = np.min(
+            model.vs * np.sqrt(1 + 2 * model.gamma), where=~model.fluid, initial=slowest
+        )
     # qSV is slower off the axes than along them only where delta exceeds epsilon.
     if (cells := model.delta > model.epsilon).any():
         c, rho = Stiffness(*(values[cells] for values in model.stiffness())), model.rho[cells]
@@ -49,7 +54,7 @@ def slowest_speed(model: Model) -> float:
 def warn_of_dispersion(model: Model, wavelet: Wavelet, order: int) -> None:
     """Warn if the grid is too coarse for the wavelet."""
     speed, frequency = slowest_speed(model), wavelet.highest_frequency()
-    points = speed / frequency / max(model.grid.dx, model.grid.dz)
+    points = speed / frequency / max(axis.d for axis in model.grid.axes)
     if points < _FEWEST_POINTS[order]:
         usable = speed / frequency / _FEWEST_POINTS[order]
         warn(

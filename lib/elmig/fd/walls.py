@@ -13,72 +13,89 @@ from collections.abc import Iterator
 import numpy as np
 
 from elmig.axis import Array
-from elmig.fd.kernels import BX, BZ, C13, C33, C55, SXX, SXZ, SZZ, VX, VZ, Links, Stencil
-from elmig.fd.mesh import Mesh
+from elmig.fd.kernels.layout import BX, SXY, SXZ, SYZ, SZZ, VX, VY, VZ, Links, Stencil, X, Y, Z
+from elmig.fd.mesh import Mesh, dimension
 
 _Link = tuple[Array, Array, Array]  # targets, sources, weights
+# The derivatives that are folded: a stress, a velocity that strains it, and the axis.
+_DERIVATIVES = (
+    (SXZ, VZ, X),
+    (SXZ, VX, Z),
+    (SZZ, VZ, Z),
+    (SYZ, VY, Z),
+    (SXY, VY, X),
+    (SYZ, VZ, Y),
+    (SXY, VX, Y),
+)
 
 
-def mirror_links(mesh: Mesh, medium: Array, stencil: Stencil) -> Links:
-    """The corrections that fold the stencil at every wall of `medium`."""
-    parts = [
-        *_fold(mesh, medium, stencil, SXZ, VZ, axis=0),
-        *_fold(mesh, medium, stencil, SXZ, VX, axis=1),
-        *_fold(mesh, medium, stencil, SZZ, VZ, axis=1),
-    ]
+def mirror_links(mesh: Mesh, medium: Array, stencil: Stencil, fluid: bool) -> Links:
+    """The corrections that fold the stencil at every wall of `medium`, which may hold `fluid`."""
+    parts = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0))]
+    for stress, velocity, axis in _DERIVATIVES:
+        walled = (fluid and stress != SZZ) or (mesh.free and axis == Z)
+        if walled and stress in mesh.shifts and axis < mesh.grid.ndim:
+            parts += [_merged(list(_fold(mesh, medium, stencil, stress, velocity, axis)))]
     target, source, weight = (np.concatenate(values) for values in zip(*parts, strict=True))
-    # A tap that was not folded is added and taken away again. Summing by pair drops it.
-    size = 5 * mesh.columns * mesh.rows
-    pairs, pair = np.unique(target * size + source, return_inverse=True)
-    weight = np.bincount(pair, weight, len(pairs))
-    target, source = np.divmod(pairs[weight != 0], size)
     order, start = mesh.by_column(target)
     target, source = (nodes[order].astype(np.uint64) for nodes in (target, source))
-    return Links(start, target, source, weight[weight != 0][order].astype(np.float32))
+    return Links(start, target, source, weight[order].astype(np.float32))
+
+
+def _merged(links: list[_Link]) -> _Link:
+    """One link for each pair of nodes."""
+    target, source, weight = (np.concatenate(values) for values in zip(*links, strict=True))
+    steps, step = np.unique(source - target, return_inverse=True)
+    pairs, pair = np.unique(target * len(steps) + step, return_inverse=True)
+    weight = np.bincount(pair, weight, len(pairs))
+    target, step = np.divmod(pairs[weight != 0], max(len(steps), 1))
+    return target, target + steps[step], weight[weight != 0]
 
 
 def _fold(
     mesh: Mesh, medium: Array, stencil: Stencil, stress: int, velocity: int, axis: int
 ) -> Iterator[_Link]:
     """The links between one stress and the derivative of one velocity along one axis."""
-    taps = np.array([1.0, *stencil.ratios]) * (stencil.aspect if axis else 1.0)
-    nodes, behind, ahead = _walls(mesh, medium, stress, axis, len(taps))
-    here = mesh.index(stress, *nodes)
-    driven = {SXZ: C55} if stress == SXZ else {SXX: C13, SZZ: C33}
+    taps = np.array([1.0, *stencil.ratios]) * stencil.aspects[axis]
+    columns, rows, behind, ahead = _walls(mesh, medium, stress, axis, len(taps))
+    staggered = axis in mesh.shifts[stress]
     for offset, tap in zip(
         np.arange(-len(taps), len(taps)) + 0.5, [*-taps[::-1], *taps], strict=True
     ):
-        folded = np.full(here.shape, offset)
+        folded = np.full(rows.shape, offset)
         for _ in taps:  # between two close walls a tap folds more than once
             folded = np.minimum(folded, 2 * ahead - folded)
             folded = np.maximum(folded, -2 * behind - folded)
-        for sign, distance in ((1.0, folded), (-1.0, offset)):
-            other = list(nodes)
-            other[axis] = (nodes[axis] + distance + (0.5 if stress == SXZ else -0.5)).astype(int)
+        # A velocity on the free surface has half a cell's mass.
+        light = (rows + folded + 0.5 == mesh.top) & (mesh.free and axis == Z and staggered)
+        changed = (folded != offset) | light
+        column, row = columns[changed], rows[changed]
+        for sign, distance in ((1.0, folded[changed]), (-1.0, np.full(row.shape, offset))):
+            nodes = (distance + (0.5 if staggered else -0.5)).astype(int)
+            other = column + nodes * mesh.stride(axis), row + nodes * (axis == Z)
             there = mesh.index(velocity, *other)
-            for field, stiffness in driven.items():
-                weight = sign * tap * medium[nodes[0], stiffness, nodes[1]]
-                yield mesh.index(field, *nodes), there, weight
-            buoyancy = medium[other[0], BX if velocity == VX else BZ, other[1]]
-            if mesh.free and velocity == VX and sign > 0:
-                buoyancy = buoyancy * np.where(other[1] == mesh.top, 2, 1)  # half a cell's mass
-            yield there, here, -sign * tap * buoyancy
+            for field, stiffness in mesh.driven_by(stress).items():
+                weight = sign * tap * medium[column, stiffness, row]
+                yield mesh.index(field, column, row), there, weight
+            buoyancy = medium[other[0], mesh.buoyancy(velocity), other[1]]
+            if sign > 0:
+                buoyancy = buoyancy * (1 + light[changed])
+            yield there, mesh.index(stress, column, row), -sign * tap * buoyancy
 
 
-def _walls(
-    mesh: Mesh, medium: Array, stress: int, axis: int, reach: int
-) -> tuple[tuple[Array, ...], Array, Array]:
-    """The stress nodes within `reach` of a wall, and the cells to the wall behind and ahead."""
-    alive = medium[:, C55 if stress == SXZ else C33] > 0
+def _walls(mesh: Mesh, medium: Array, stress: int, axis: int, reach: int) -> tuple[Array, ...]:
+    """The columns and rows within `reach` of a wall, and the cells to the wall behind and ahead."""
+    alive = medium[:, mesh.driven_by(stress)[stress]] > 0
     behind, ahead = np.full((2, *alive.shape), reach, np.float32)
-    if stress == SXZ:
-        slipping = ~alive & (medium[:, BX] > 0)  # in a fluid or on its edge, but not in the halo
+    if stress != SZZ:
+        # In a fluid or on its edge, but not in the halo.
+        slipping = (~alive & (medium[:, BX] > 0)).reshape(mesh.shape)
         for cells in range(reach - 1, 0, -1):
-            behind[np.roll(slipping, cells, axis)] = cells
-            ahead[np.roll(slipping, -cells, axis)] = cells
-    if mesh.free and axis == 1:
-        depth = np.arange(mesh.rows) - mesh.top + (0.5 if stress == SXZ else 0.0)
-        behind = np.minimum(behind, depth)
+            behind[np.roll(slipping, cells, dimension(axis)).reshape(alive.shape)] = cells
+            ahead[np.roll(slipping, -cells, dimension(axis)).reshape(alive.shape)] = cells
+    if mesh.free and axis == Z:
+        depth = np.arange(mesh.rows) - mesh.top + (0.5 if Z in mesh.shifts[stress] else 0.0)
+        behind = np.minimum(behind, depth, dtype=np.float32)
     near = alive & (np.minimum(behind, ahead) < reach)
     near[:, -reach:] = False  # their taps would leave the column, deep in the absorbing layer
-    return np.nonzero(near), behind[near], ahead[near]
+    return *np.nonzero(near), behind[near], ahead[near]

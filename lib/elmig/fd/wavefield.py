@@ -1,16 +1,17 @@
 """One simulation in progress."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 
 import numpy as np
 
 from elmig.axis import Array
 from elmig.errors import ElmigError
-from elmig.fd import kernels
-from elmig.fd.kernels import COUNTER_SPACING, HALO_COLUMNS, HALO_ROWS, VZ, State
+from elmig.fd.kernels import sweep
+from elmig.fd.kernels.layout import HALO_ROWS, STRESS, State
 from elmig.fd.medium import Medium
-from elmig.fd.points import receiver_taps, source_taps
+from elmig.fd.mesh import Mesh
+from elmig.fd.points import Spread, receiver_taps, source_taps
 from elmig.shots import Team
 from elmig.simd import LANES
 
@@ -21,48 +22,55 @@ _MARGIN = 2 * LANES
 _BURST = 16
 _CHECK_EVERY = 256  # steps between looks for a blow-up
 _CELLS_PER_THREAD = 15_000  # with fewer, handing work to a thread costs more than it saves
+# More steps in a sweep, or more cells across a strip, would push the columns out of the cache.
+_STEPS_PER_SWEEP = {2: 4, 3: 1}
+_STRIP_CELLS = 4000
 
 
 class Wavefield:
-    """The waves that sources at `positions` make in `medium`, from rest.
+    """The waves that `sources` make in `medium`, from rest, with `amplitudes` (trace, step).
 
-    `amplitudes` is (component and position, step), for the source `components` that
-    `points.source_taps` describes. The fields in `state` are in units of `unit`, which keeps them
-    far from float32's limits whatever the sources' size.
+    The fields in `state` are in units of `unit`, which keeps them far from float32's limits
+    whatever the sources' size.
     """
 
     def __init__(
-        self,
-        medium: Medium,
-        positions: Array,
-        components: Sequence[str],
-        amplitudes: Array,
-        team: Team,
+        self, medium: Medium, sources: Iterable[Spread], amplitudes: Array, team: Team
     ) -> None:
         self.medium, self._team = medium, team
-        self._sources = source_taps(medium, positions, components)
+        mesh, scheme = medium.mesh, medium.scheme
+        self._sources = source_taps(medium, sources)
         kicks = self._kicks(amplitudes)
         self.unit = float(kicks.max(initial=0.0)) or 1.0
         self._amplitudes = np.ascontiguousarray(amplitudes.T / self.unit, np.float32)
         self._loudest = 1e3 * (1 + kicks.sum() / self.unit)
-        self.listen(np.zeros((0, 2)), (), 1)
+        self.listen(np.zeros((0, mesh.grid.ndim)), (), 1)
 
-        mesh, scheme = medium.mesh, medium.scheme
-        x, z = scheme.x_layers, scheme.z_layers
+        kinds, z = 2 * mesh.components, scheme.layers
+        x, y = [*(sides.slots.max() + 1 for sides in scheme.sides), 0][:2]
         self.state = State(
-            mesh.zeros(5),
-            np.zeros((mesh.columns - x.end + x.begin, 4, mesh.rows), np.float32),
-            np.zeros((mesh.columns, 4, mesh.rows - z.end + z.begin), np.float32),
+            mesh.zeros(len(mesh.shifts)),
+            np.zeros((mesh.columns, kinds, mesh.rows - z.end + z.begin), np.float32),
+            np.zeros((x, kinds, mesh.rows), np.float32),
+            np.zeros((y, kinds, mesh.rows), np.float32),
             np.zeros(mesh.columns, np.int64),
         )
-        self._everywhere = np.full(mesh.columns, HALO_ROWS)
-        self._everywhere[HALO_COLUMNS:-HALO_COLUMNS] = mesh.rows
-        self.restart()
+        self._everywhere = mesh.depths
+        self._width = scheme.sides[-1].stride  # of a plane
+        self._rows = np.zeros((2, mesh.columns), np.int64)
+        self._reach_sources()
+
+    @staticmethod
+    def size(mesh: Mesh) -> int:
+        """The bytes of a wavefield's state, or a little more."""
+        absorbing = sum(1 - inner / n for inner, n in zip(mesh.grid.shape, mesh.shape, strict=True))
+        floats = len(mesh.shifts) + 2 * mesh.components * absorbing
+        return int(4 * floats * mesh.columns * mesh.rows)
 
     def _kicks(self, amplitudes: Array) -> Array:
         """At each step, about the largest speed that a source adds to a node."""
         taps, model = self._sources, self.medium.model
-        on_stress = taps.index_ // self.medium.mesh.rows % 5 > VZ
+        on_stress = self.medium.mesh.locate(taps.index_)[1] == STRESS
         impedance = np.where(on_stress, float(model.rho.max()) * float(model.vp.max()), 1.0)
         strongest = (np.abs(taps.weights).max(axis=1) / impedance).max(initial=0.0)
         return np.asarray(strongest * np.abs(amplitudes).max(axis=0, initial=0.0), np.float64)
@@ -77,15 +85,19 @@ class Wavefield:
 
     def restart(self) -> None:
         """Go back to rest."""
+        if self.steps_done:
+            for array in self.state:
+                array[...] = 0
+            self._reach_sources()
+
+    def _reach_sources(self) -> None:
         self.steps_done = 0
-        for array in self.state:
-            array[...] = 0
-        mesh = self.medium.mesh
-        deepest = np.zeros(mesh.columns + 2 * _MARGIN, np.int64)
-        column, row = np.divmod(self._sources.index_, 5 * mesh.rows)
-        np.maximum.at(deepest, column + _MARGIN, (row % mesh.rows // LANES + 2) * LANES + _MARGIN)
-        windows = np.lib.stride_tricks.sliding_window_view(deepest, 2 * _MARGIN + 1)
-        self.state.reach[:] = np.clip(windows.max(axis=1), HALO_ROWS, self._everywhere)
+        mesh, index = self.medium.mesh, self._sources.index_
+        self._rows[0] = 0
+        np.maximum.at(
+            self._rows[0], mesh.locate(index)[0], (index % mesh.rows // LANES + 2) * LANES
+        )
+        sweep.extend_reach(self.state, self._rows, self._width, _MARGIN, self._everywhere)
 
     def save(self) -> tuple[int, State]:
         """A copy of the present state, for `restore`."""
@@ -99,13 +111,13 @@ class Wavefield:
 
     def run_to(self, steps: int, within: Array | None = None) -> None:
         """Go on until `steps` steps are done. Only rows above the reach `within` are updated."""
-        scratch = np.empty_like(self.state.reach)
         limit = self._everywhere if within is None else within
         while self.steps_done < steps:
             # Equal bursts, since a short one would leave threads idle.
             left = steps - self.steps_done
             last = self.steps_done + -(-left // -(-left // _BURST))
-            kernels.extend_reach(self.state, _QUIET, _MARGIN, limit, scratch)
+            sweep.find_waves(self.state, self.medium.scheme.velocities, _QUIET, self._rows[0])
+            sweep.extend_reach(self.state, self._rows, self._width, _MARGIN, limit)
             self._burst(self.steps_done, last)
             if last // _CHECK_EVERY > self.steps_done // _CHECK_EVERY:
                 self.check()
@@ -113,26 +125,28 @@ class Wavefield:
             self._team.report(0.0)
 
     def _burst(self, first: int, last: int) -> None:
-        progress = np.zeros((last - first) * COUNTER_SPACING, np.int64)
-        sources = self._sources, self._amplitudes
-        receivers = self._receivers, self._samples, self._stride
+        mesh = self.medium.mesh
+        strips = -(-self._width * mesh.rows // _STRIP_CELLS) if self._width > 1 else 1
+        cells = int((self.state.reach - HALO_ROWS).sum())
+        threads = min(self._team.size, (last - first) * strips, cells // _CELLS_PER_THREAD + 1)
+        blocks = -(-(last - first) // _STEPS_PER_SWEEP[mesh.grid.ndim])
+        if strips == 1:  # as many for each thread
+            blocks = min(-(-blocks // threads) * threads, last - first)
+        progress = np.zeros(blocks * strips * sweep.COUNTER_SPACING, np.int64)
         share = partial(
-            kernels.advance,
+            sweep.advance,
             self.medium.scheme,
             self.state,
-            sources,
-            receivers,
-            first,
-            last,
-            progress,
+            (self._sources, self._amplitudes),
+            (self._receivers, self._samples, self._stride),
+            sweep.Plan(first, last, blocks, strips, progress),
         )
-        cells = int((self.state.reach - HALO_ROWS).sum())
-        self._team.together(share, min(last - first, cells // _CELLS_PER_THREAD + 1))
+        self._team.together(share, threads)
 
     def check(self) -> None:
         """Raise an error if the waves are far stronger than the sources could have made them."""
-        speeds = self.state.fields[:, : VZ + 1]
-        if not max(speeds.max(), -speeds.min()) <= self._loudest:
+        sweep.find_waves(self.state, self.medium.scheme.velocities, self._loudest, self._rows[0])
+        if self._rows[0].any():
             raise ElmigError(
                 f"the simulation blew up within {self.steps_done + _BURST} steps of "
                 f"{self.medium.step:.4g} s; give a smaller step=, or smooth the sharpest contrasts"

@@ -14,14 +14,16 @@ _LEVELS_PER_OCTAVE = 2
 
 def clear_of(receivers: Array, grid: Grid) -> Array:
     """A weight that hides the near field of the injection, in the cells round each receiver."""
-    weight = np.ones(grid.shape)
-    x, z = grid.cells(receivers).T[:, :, None, None]
-    near = np.arange(-_NEAR_FIELD[1], _NEAR_FIELD[1] + 1)
-    columns = np.clip(np.rint(x).astype(int) + near[:, None], 0, grid.nx - 1)
-    rows = np.clip(np.rint(z).astype(int) + near, 0, grid.nz - 1)
-    np.minimum.at(
-        weight, (columns, rows), np.interp(np.hypot(columns - x, rows - z), _NEAR_FIELD, (0, 1))
-    )
+    from scipy.spatial import KDTree
+
+    places, (inner, outer) = grid.indices(receivers), _NEAR_FIELD
+    low = np.maximum(places.min(axis=0) - outer, 0).astype(int)
+    high = np.minimum(places.max(axis=0) + outer + 1, grid.shape).astype(int)
+    near = tuple(map(slice, low, high))
+    cells = np.moveaxis(np.mgrid[near], 0, -1)
+    distance, _ = KDTree(places).query(cells, distance_upper_bound=outer)
+    weight = np.ones(grid.shape, np.float32)
+    weight[near] = np.clip((distance - inner) / (outer - inner), 0, 1)
     return weight
 
 
@@ -30,7 +32,8 @@ def compensate(product: Array, illumination: Array) -> Array:
     lit = illumination > 1e-9 * illumination.max()
     if not lit.any():
         return np.zeros_like(product)
-    floor = _ROW_FLOOR * illumination.mean(axis=0) + _GLOBAL_FLOOR * np.median(illumination[lit])
+    at_depth = illumination.reshape(-1, illumination.shape[-1]).mean(axis=0)
+    floor = _ROW_FLOOR * at_depth + _GLOBAL_FLOOR * np.median(illumination[lit])
     return np.asarray(product / (illumination + floor))
 
 
@@ -41,8 +44,8 @@ def remove_backscatter(image: Array, grid: Grid, cutoff: Array) -> Array:
     wavenumbers. A Laplacian would remove them too, but scale every event by its wavenumber squared.
     This filter is real and even, so it keeps phase, and it is 1 over the band of reflections.
     """
-    kx, kz = (np.pi * np.arange(axis.n) / (axis.n * axis.d) for axis in (grid.x, grid.z))
-    k2 = kx[:, None] ** 2 + kz**2
+    wavenumbers = (np.pi * np.arange(axis.n) / (axis.n * axis.d) for axis in reversed(grid.axes))
+    k2 = sum(k**2 for k in np.ix_(*wavenumbers))
     spectrum = fft.dctn(image)
     level = _LEVELS_PER_OCTAVE * np.log2(cutoff / cutoff.min())
     filtered = image.copy()

@@ -1,25 +1,25 @@
 """Imaging conditions: what one shot's source and receiver wavefields add to the images.
 
 A converted mode under `ic=vector` is Wang's dot product of the vector P and S fields. For PP and
-SS that product would change sign at 45 degrees, so they correlate the divergences or the curls,
-as every mode does under `ic=potential`.
+SS that product would change sign at 45 degrees, so they correlate the divergences of the P
+fields or the curls of the S fields, as every mode does under `ic=potential`.
 """
 
+from copy import copy
 from dataclasses import dataclass
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from elmig.axis import Array
 from elmig.errors import ElmigError
-from elmig.fd.kernels import SXX, SXZ, VX, VZ
+from elmig.fd.kernels.layout import SXX, X, Z
 from elmig.fd.medium import Medium
-from elmig.fd.mesh import unstagger
+from elmig.fd.mesh import Mesh, unstagger
 from elmig.fd.wavefield import Wavefield
-from elmig.migration import kernels
-from elmig.migration.decomposition import Window, potential, scalar
-from elmig.migration.kernels import ILLUMINATION, PRODUCT, PRODUCT_Z
+from elmig.migration.decomposition import CURL, Parts
+from elmig.migration.window import Window
+from elmig.modes.lowrank import LowRank
 from elmig.shots import Team
 
 MODES = ("PP", "PS", "SP", "SS")
@@ -59,69 +59,98 @@ class Condition:
         """The kinds of wave that are needed from the source's wavefield."""
         return {mode[0] for mode in self.modes}
 
+    def is_vector(self, mode: str) -> bool:
+        """Whether a mode's image is a dot product of motions."""
+        return self.ic == "vector" and mode[0] != mode[1]
+
+    def nodes(self, mode: str, mesh: Mesh) -> tuple[int, ...]:
+        """The field on whose nodes each term of a mode's image lies."""
+        if self.is_vector(mode):
+            return mesh.velocities
+        if mode == "SS":
+            return tuple(field for axes, field in CURL.items() if max(axes) < mesh.grid.ndim)
+        return (SXX,)
+
 
 class Frame(NamedTuple):
-    """What is kept of the source's wavefield at one step: its divergence "P" or curl "S"."""
+    """What is kept of the source's wavefield at one step."""
 
     step: int
     reach: Array
-    window: Window
-    scalars: dict[str, Array]
+    parts: Parts
 
 
 class Imager:
-    """The sums over time for one shot."""
+    """The sums over time for one shot. `projector` is that of the medium's model."""
 
-    def __init__(self, condition: Condition, medium: Medium, team: Team) -> None:
+    def __init__(
+        self, condition: Condition, medium: Medium, projector: LowRank | None, team: Team
+    ) -> None:
         self._condition, self._medium, self._team = condition, medium, team
-        self._sums = {mode: medium.mesh.zeros(3) for mode in condition.modes}
+        mesh = medium.mesh
+        if projector:
+            weights = np.array([mesh.pad(weight) for weight in projector.weights], np.float32)
+            projector = projector._replace(weights=weights)
+        self._projector = projector
+        # The illumination, then each term of the product.
+        self._sums = {
+            mode: np.zeros((1 + len(condition.nodes(mode, mesh)), *mesh.shape), np.float32)
+            for mode in condition.modes
+        }
+
+    @staticmethod
+    def sizes(condition: Condition, mesh: Mesh, projector: LowRank | None) -> tuple[int, int]:
+        """The bytes that an imager holds while it works, and the most that a frame takes."""
+        ndim, field = mesh.grid.ndim, 4 * mesh.columns * mesh.rows
+        sums = sum(1 + len(condition.nodes(mode, mesh)) for mode in condition.modes)
+        working = (2 + len(condition.incident)) * ndim + 6
+        if projector:
+            working += len(projector.weights) + 8
+        kept = (
+            {"P": ndim, "S": ndim} if projector else {"P": 1, "S": len(condition.nodes("SS", mesh))}
+        )
+        return (sums + working) * field, sum(kept[kind] for kind in condition.incident) * field
 
     def frame(self, source: Wavefield) -> Frame:
         """The source's wavefield as it is now, for `add`."""
         reach = source.state.reach.copy()
-        window = Window.around(reach, self._medium.mesh.rows)
-        kinds = self._condition.incident
-        scalars = {kind: scalar(source, kind, window, self._team) for kind in kinds}
-        return Frame(source.steps_done - 1, reach, window, scalars)
+        parts = self._parts(source, Window(self._medium, reach, self._team))
+        return Frame(source.steps_done - 1, reach, parts.kept(self._condition.incident))
 
     def add(self, frame: Frame, receiver: Wavefield) -> None:
         """Correlate the source's wavefield with the receivers' at the same time."""
-        window, team, stencil = frame.window, self._team, self._medium.scheme.stencil
-        kinds = {mode[1] for mode in self._sums}
-        scattered = {kind: scalar(receiver, kind, window, team) for kind in kinds}
-        for mode, sums in self._sums.items():
-            pair = [frame.scalars[mode[0]], scattered[mode[1]]]
-            p, s = mode.find("P"), mode.find("S")
-            if self._is_vector(mode):
-                if self._condition.decomposition == "wavenumber":  # else eqs. 10 and 11
-                    pair = [potential(field, stencil, team) for field in pair]
-                arguments = pair[p], pair[s], p == 0, stencil, window, sums
-                task = partial(kernels.correlate_vectors, *arguments)
-            else:
-                if mode[0] != mode[1]:
-                    pair[s] = unstagger(pair[s], SXZ)
-                task = partial(kernels.correlate_scalars, pair[0], pair[1], window.first, sums)
-            team.together(task, window.columns * window.rows // 100_000 + 1)
+        window = frame.parts.window
+        # The copy takes what is made from the frame with it when it goes.
+        sides = copy(frame.parts), self._parts(receiver, window)
+        for mode, (illumination, *products) in self._sums.items():
+            fields = Parts.vector if self._condition.is_vector(mode) else Parts.scalars
+            pair = [fields(parts, kind) for parts, kind in zip(sides, mode, strict=True)]
+            if mode[0] != mode[1] and fields is Parts.scalars:
+                pair[mode.find("S")] = [unstagger(pair[mode.find("S")][0], (X, Z))]
+            for incident, scattered, product in zip(*pair, products, strict=True):
+                window.correlate(incident, scattered, window.cut(product), window.cut(illumination))
 
-    def _is_vector(self, mode: str) -> bool:
-        return self._condition.ic == "vector" and mode[0] != mode[1]
+    def _parts(self, waves: Wavefield, window: Window) -> Parts:
+        motion = [window.cut(waves.state.fields[:, v]) for v in self._medium.mesh.velocities]
+        return Parts(window, self._projector, self._condition.decomposition == "space", motion)
 
     def result(self, source_unit: float, receiver_unit: float) -> Array:
-        """The array (product or illumination, mode, x, z) on the medium's grid."""
+        """The array (product or illumination, mode, and the shape of the medium's grid)."""
         mesh, model = self._medium.mesh, self._medium.model
         speeds = {"P": model.vp, "S": model.vs}
         result = np.zeros((2, len(self._sums), *model.grid.shape))
-        for k, (mode, sums) in enumerate(self._sums.items()):
-            nodes = SXZ if mode == "SS" else SXX
-            if self._is_vector(mode):
-                product = mesh.crop(sums[:, PRODUCT], VX) + mesh.crop(sums[:, PRODUCT_Z], VZ)
-            else:
-                product = mesh.crop(sums[:, PRODUCT], nodes)
+        for k, (mode, (illumination, *products)) in enumerate(self._sums.items()):
+            nodes = self._condition.nodes(mode, mesh)
+            for product, field in zip(products, nodes, strict=True):
+                result[0, k] += mesh.crop(product, field)
             # In Aki and Richards' convention an S wave's curl changes sign on reflection.
             sign = -1.0 if mode == "SS" else 1.0
             incident, scattered = (speeds[kind] ** self._condition.derivatives for kind in mode)
-            result[0, k] = product * (sign * incident * scattered)
-            result[1, k] = np.maximum(mesh.crop(sums[:, ILLUMINATION], nodes), 0) * incident**2
+            result[0, k] *= sign * incident * scattered
+            result[1, k] = np.maximum(
+                mesh.crop(illumination, nodes[0] if len(nodes) == 1 else SXX), 0
+            )
+            result[1, k] *= incident**2
         result[0] *= source_unit * receiver_unit
         result[1] *= source_unit * source_unit
         return result

@@ -1,99 +1,89 @@
-"""Kernels of the imaging conditions.
+"""Kernels of the imaging conditions. Each call does one thread's share of a window's columns."""
 
-They work on a window of the mesh: arrays (column, row) whose column 0 is the mesh's column `first`.
-Each call does one thread's share of the columns.
-"""
+from typing import NamedTuple
+
+import numpy as np
 
 from elmig.axis import Array
-from elmig.fd.kernels import HALO_COLUMNS, HALO_ROWS, VX, VZ, Stencil, difference
+from elmig.fd.kernels.layout import HALO_COLUMNS, Stencil
+from elmig.fd.kernels.operators import difference
 from elmig.jit import inline, kernel
-from elmig.simd import LANES, Vector, load, store
+from elmig.simd import FLUSH_DENORMALS, LANES, load, set_rounding, store
 
-# What is summed over time for one mode. A dot product's two terms lie on the vx and vz nodes.
-PRODUCT, PRODUCT_Z, ILLUMINATION = range(3)
+
+class Patch(NamedTuple):
+    """A window of a field: its `first` index in flat `data`, and its strides along y and x."""
+
+    data: Array
+    first: int
+    plane: int
+    column: int
 
 
 @inline
-def _share(first: int, last: int, thread: int, threads: int) -> range:
-    count = last - first
-    return range(first + count * thread // threads, first + count * (thread + 1) // threads)
+def _top(patch: Patch, y: int, x: int) -> int:
+    return patch.first + y * patch.plane + x * patch.column
 
 
 @inline
-def _accumulate(sums: Array, which: int, column: int, row: int, value: Vector) -> None:
-    at = (3 * column + which) * sums.shape[2] + row
-    store(sums, at, load(sums, at) + value)
+def _share(count: int, thread: int, threads: int) -> range:
+    return range(count * thread // threads, count * (thread + 1) // threads)
 
 
 @kernel
-def derive(
-    f: Array, stencil: Stencil, curl: bool, first: int, out: Array, thread: int, threads: int
-) -> None:
-    """The divergence (Wang's eq. 1) or the curl dux/dz - duz/dx (eq. 2), but for a constant.
-
-    The divergence lies on the normal-stress nodes, and the curl on the shear-stress nodes.
-    """
-    rows, right = f.shape[2], 5 * f.shape[2]
-    for column in _share(0, out.shape[0], thread, threads):
-        for row in range(0, out.shape[1], LANES):
-            ux = (first + column) * right + VX * rows + row
-            uz = (first + column) * right + VZ * rows + row
-            if curl:
-                value = stencil.aspect * difference(f, ux, 1, stencil)
-                value = value - difference(f, uz, right, stencil)
-            else:
-                value = stencil.aspect * difference(f, uz - 1, 1, stencil)
-                value = value + difference(f, ux - right, right, stencil)
-            store(out, column * out.shape[1] + row, value)
-
-
-@kernel
-def correlate_scalars(
-    source: Array, receiver: Array, first: int, sums: Array, thread: int, threads: int
-) -> None:
-    """Add the product of two scalar fields (eq. 5), and the square of the source's."""
-    columns, rows = source.shape
-    for column in _share(0, columns, thread, threads):
-        for row in range(HALO_ROWS, rows, LANES):
-            s, r = load(source, column * rows + row), load(receiver, column * rows + row)
-            _accumulate(sums, PRODUCT, first + column, row, s * r)
-            _accumulate(sums, ILLUMINATION, first + column, row, s * s)
-
-
-@kernel
-def correlate_vectors(
-    phi: Array,
-    psi: Array,
-    p_is_source: bool,
+def differentiate(
+    out: Patch,
+    adding: bool,
+    field: Patch,
+    along: tuple[int, int, np.float32],
+    weight: Patch,
     stencil: Stencil,
-    window: tuple[int, int, int],
-    sums: Array,
+    shape: tuple[int, int, int],
     thread: int,
     threads: int,
 ) -> None:
-    """Add u_p . u_s (eq. 6), and the square of the one that is the source's (eq. 7).
+    """Set `out` to a derivative of `field` times `weight`, or add that to it.
 
-    They come from the potentials, as u_p = -grad phi and u_s = curl psi, which may be larger than
-    the `window` (first, columns, rows).
+    `along` is the offset to the node behind, the stride, and a factor. A weight with no data is 1.
+    The rim of the window, whose neighbours are not known, is set to 0.
     """
-    (first, columns, rows), right = window, phi.shape[1]
-    for column in _share(HALO_COLUMNS, columns - HALO_COLUMNS, thread, threads):
-        for row in range(HALO_ROWS, rows - LANES, LANES):
-            at = column * right + row
-            px = -1 * difference(phi, at, right, stencil)
-            pz = -stencil.aspect * difference(phi, at, 1, stencil)
-            sx = -stencil.aspect * difference(psi, at - 1, 1, stencil)
-            sz = difference(psi, at - right, right, stencil)
-            energy = px * px + pz * pz if p_is_source else sx * sx + sz * sz
-            _accumulate(sums, PRODUCT, first + column, row, px * sx)
-            _accumulate(sums, PRODUCT_Z, first + column, row, pz * sz)
-            _accumulate(sums, ILLUMINATION, first + column, row, energy)
+    (planes, columns, rows), (behind, stride, factor) = shape, along
+    usual, rim = set_rounding(FLUSH_DENORMALS), HALO_COLUMNS if planes > 1 else 0
+    for k in _share(planes * columns, thread, threads):
+        y, x = divmod(k, columns)
+        to, start, w = _top(out, y, x), _top(field, y, x) + behind, _top(weight, y, x)
+        inside = HALO_COLUMNS <= x < columns - HALO_COLUMNS and rim <= y < planes - rim
+        end = rows - LANES if inside else 0
+        for row in range(0, end, LANES):
+            value = factor * difference(field.data, start + row, stride, stencil)
+            if weight.data.size:
+                value = value * load(weight.data, w + row)
+            store(out.data, to + row, value + load(out.data, to + row) if adding else value)
+        for row in range(end, rows):
+            out.data[to + row] = 0
+    set_rounding(usual)
 
 
 @kernel
-def divide_by_k2(spectrum: Array, kx2: Array, kz2: Array) -> None:
-    """Divide a spectrum, seen as pairs of floats, by kx^2 + kz^2."""
-    for i in range(spectrum.shape[0]):
-        line = spectrum[i]
-        for j in range(line.size):
-            line[j] /= kx2[i] + kz2[j]
+def correlate(
+    source: Patch,
+    receiver: Patch,
+    product: Patch,
+    illumination: Patch,
+    shape: tuple[int, int, int],
+    thread: int,
+    threads: int,
+) -> None:
+    """Add the product of two fields (Wang's eqs. 5 and 6), and the source's square (eq. 7)."""
+    planes, columns, rows = shape
+    usual = set_rounding(FLUSH_DENORMALS)
+    for k in _share(planes * columns, thread, threads):
+        y, x = divmod(k, columns)
+        for row in range(0, rows, LANES):
+            s = load(source.data, _top(source, y, x) + row)
+            r = load(receiver.data, _top(receiver, y, x) + row)
+            at = _top(product, y, x) + row
+            store(product.data, at, load(product.data, at) + s * r)
+            at = _top(illumination, y, x) + row
+            store(illumination.data, at, load(illumination.data, at) + s * s)
+    set_rounding(usual)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
-from elmig.fd.kernels import State
+from elmig.fd.kernels.layout import State
 from elmig.fd.wavefield import Wavefield
 
 Frame = TypeVar("Frame")

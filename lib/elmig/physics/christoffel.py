@@ -1,4 +1,4 @@
-"""The Christoffel equation in a vertical plane of a VTI medium."""
+"""The Christoffel equation of a TI medium, in a plane through its axis: z is along the axis."""
 
 from typing import NamedTuple
 
@@ -38,6 +38,29 @@ def plane_wave(c: Stiffness, rho: ArrayLike, kx: ArrayLike, kz: ArrayLike, mode:
     vx = ((a11 * gx**2 + a55 * gz**2) * kx + coupling * kz) * inverse
     vz = ((a55 * gx**2 + a33 * gz**2) * kz + coupling * kx) * inverse
     return PlaneWave(frequency, (gx, gz), (vx, vz))
+
+
+def polarization_ratios(c: Stiffness, angle: ArrayLike) -> tuple[Array, Array]:
+    """The qP polarization over the wave's direction, across the axis and along it.
+
+    Both are 1 in isotropic rock, and smooth at any `angle` from the axis, from 0 to pi / 2.
+    """
+    angle = np.clip(angle, 1e-6, np.pi / 2 - 1e-6)
+    gx, gz = plane_wave(c, 1.0, np.sin(angle), np.cos(angle), "P").polarization
+    return gx / np.sin(angle), gz / np.cos(angle)
+
+
+def about_axis(
+    kx: ArrayLike, ky: ArrayLike, kz: ArrayLike, azimuth: Array | None
+) -> tuple[Array, Array]:
+    """A wavenumber's parts across and along the symmetry axis: the (kx, kz) of `plane_wave`.
+
+    The axis is vertical, or horizontal at `azimuth` degrees.
+    """
+    if azimuth is None:
+        return np.hypot(kx, ky), np.asarray(kz)
+    cosine, sine = np.cos(np.radians(azimuth)), np.sin(np.radians(azimuth))
+    return np.hypot(cosine * ky - sine * kx, kz), np.asarray(cosine * kx + sine * ky)
 
 
 def vertical_slownesses(c: Stiffness, rho: ArrayLike, p: ArrayLike) -> tuple[Array, Array]:

@@ -1,0 +1,58 @@
+"""The Fourier transform over a line or an area of uneven receivers."""
+
+import math
+
+import numpy as np
+from scipy import fft, sparse
+
+from elmig.axis import Array
+from elmig.migration.coverage import Coverage
+
+
+class PlaneWaves:
+    """The waves along a spread, at the wavenumbers `k` (direction, wave) that it resolves.
+
+    Cubic B-splines carry values to and from a grid twice as fine, and their blur is divided out.
+    """
+
+    def __init__(self, spread: Coverage) -> None:
+        places, directions = spread.places - spread.places.min(axis=0), spread.places.shape[1]
+        extents = places.max(axis=0)
+        # Receivers in tight groups must not make the grid endless.
+        step = max(spread.spacing, (np.prod(extents) / (8 * len(places))) ** (1 / directions)) / 2
+        self._shape = [fft.next_fast_len(int(1.25 * extent / step) + 8) for extent in extents]
+        self.nodes = math.prod(self._shape)
+
+        node, weight = np.zeros((len(places), 1), int), np.ones((len(places), 1))
+        for place, n in zip(places.T / step + 1, self._shape, strict=True):
+            near = place.astype(int)[:, None] + np.arange(-1, 3)
+            apart = np.abs(near - place[:, None])
+            spline = ((2 - apart) ** 3 - 4 * np.maximum(1 - apart, 0) ** 3) / 6
+            node = (n * node[:, :, None] + near[:, None]).reshape(len(places), -1)
+            weight = (weight[:, :, None] * spline[:, None]).reshape(len(places), -1)
+        starts = np.arange(len(places) + 1) * node.shape[1]
+        entries = weight.ravel().astype(np.float32), node.ravel(), starts
+        self._splines = sparse.csr_array(entries, (len(places), self.nodes))
+
+        cycles = np.array(np.meshgrid(*map(fft.fftfreq, self._shape), indexing="ij"))
+        cycles = cycles.reshape(directions, -1)
+        self._resolved = np.flatnonzero(np.linalg.norm(cycles, axis=0) < 0.25)
+        self.k = 2 * np.pi / step * cycles[:, self._resolved]
+        self._blur = np.prod(np.sinc(cycles[:, self._resolved]) ** 4, axis=0, dtype=np.float32)[
+            :, None
+        ]
+        self._density = (spread.shares / step**directions).astype(np.float32)[:, None]
+
+    def analyse(self, values: Array) -> Array:
+        """The amplitudes (wavenumber, ...) of values (receiver, ...)."""
+        gridded = (self._splines.T @ (values * self._density)).reshape(*self._shape, -1)
+        spectrum = fft.fftn(gridded, axes=range(len(self._shape)), overwrite_x=True)
+        return np.asarray(spectrum.reshape(self.nodes, -1)[self._resolved] / self._blur)
+
+    def synthesize(self, amplitudes: Array) -> Array:
+        """The reverse of `analyse`."""
+        spectrum = np.zeros((self.nodes, amplitudes.shape[1]), np.complex64)
+        spectrum[self._resolved] = amplitudes / self._blur
+        axes = range(len(self._shape))
+        gridded = fft.ifftn(spectrum.reshape(*self._shape, -1), axes=axes, overwrite_x=True)
+        return np.asarray(self._splines @ gridded.reshape(self.nodes, -1))

@@ -1,0 +1,97 @@
+"""The part of the mesh that waves have reached, and arithmetic on the fields in it."""
+
+import math
+from collections.abc import Callable, Iterable
+from functools import partial
+
+import numpy as np
+
+from elmig.axis import Array
+from elmig.fd.kernels.layout import HALO_COLUMNS, HALO_ROWS, WHOLE, Z
+from elmig.fd.medium import Medium
+from elmig.fd.mesh import dimension
+from elmig.migration import kernels
+from elmig.migration.kernels import Patch
+from elmig.modes.fourier import Box
+from elmig.shots import Team
+from elmig.simd import LANES
+
+_GUARD = {2: 32, 3: 8}  # cells of zeros between a window and its periodic copies
+_CELLS_PER_THREAD = 100_000
+_NO_WEIGHT = Patch(np.zeros(0, np.float32), 0, 0, 0)
+
+Term = tuple[float, Array, int, int]
+"""A factor, a field, the axis to differentiate it along, and where the result lies on that axis."""
+
+
+class Window:
+    """A box of the mesh, from the top down, that holds a `reach` and the stencil's spread of it.
+
+    Its fields are float32 arrays of its `shape`, or views of larger ones.
+    """
+
+    def __init__(self, medium: Medium, reach: Array, team: Team) -> None:
+        mesh, self._stencil, self._team = medium.mesh, medium.scheme.stencil, team
+        reached = np.nonzero(reach.reshape(mesh.shape[:-1]) > HALO_ROWS)
+        margin = 2 * HALO_COLUMNS
+        self._ranges = (
+            *(
+                slice(max(int(at.min()) - margin, 0), min(int(at.max()) + 1 + margin, n))
+                for at, n in zip(reached, mesh.shape, strict=False)
+            ),
+            slice(0, min(int(reach.max()) + 2 * LANES, mesh.rows)),
+        )
+        self.shape = tuple(part.stop - part.start for part in self._ranges)
+        self._mesh_shape = mesh.shape
+
+    def cut(self, field: Array) -> Array:
+        """The view in this window of a field on the whole mesh."""
+        return field.reshape(self._mesh_shape)[self._ranges]
+
+    def derivatives(
+        self, terms: Iterable[Term], weight: Array | None = None, onto: Array | None = None
+    ) -> Array:
+        """The sum of some derivatives, but for a constant, times `weight` and added `onto`."""
+        out, adding = (np.empty(self.shape, np.float32), False) if onto is None else (onto, True)
+        for factor, field, axis, on in terms:
+            stride = field.strides[dimension(axis)] // field.itemsize
+            along = (
+                -stride * (on == WHOLE),
+                stride,
+                np.float32(factor * self._stencil.aspects[axis]),
+            )
+            weights = _NO_WEIGHT if weight is None else _patch(weight)
+            arguments = _patch(out), adding, _patch(field), along, weights, self._stencil
+            self._run(partial(kernels.differentiate, *arguments))
+            adding = True
+        return out
+
+    def correlate(self, source: Array, receiver: Array, product: Array, lit: Array) -> None:
+        """Add to the `product` of two fields, and to how much the source has `lit` each cell."""
+        patches = _patch(source), _patch(receiver), _patch(product), _patch(lit)
+        self._run(partial(kernels.correlate, *patches))
+
+    def box(self) -> Box:
+        """Fourier transforms with the wavenumbers that the stencil sees.
+
+        With those, a projection is exact on the staggered grid.
+        """
+        weights = np.array([1.0, *self._stencil.ratios])
+
+        def seen(cycles: Array, along: int) -> Array:
+            sines = np.sin(np.pi * np.outer(cycles, 2 * np.arange(len(weights)) + 1))
+            return np.asarray(2 * sines @ weights * self._stencil.aspects[dimension(Z) - along])
+
+        return Box(self.shape, _GUARD[len(self.shape)], seen, self._team.size)
+
+    def _run(self, kernel: Callable[..., None]) -> None:
+        threads = math.prod(self.shape) // _CELLS_PER_THREAD + 1
+        self._team.together(partial(kernel, (1, *self.shape)[-3:]), threads)
+
+
+def _patch(field: Array) -> Patch:
+    """Where a field lies in the array that owns its memory."""
+    owner = field if field.base is None else field.base
+    first = field.ctypes.data - owner.ctypes.data
+    plane, column = (0, *field.strides[:-1])[-2:]
+    return Patch(owner.ravel("K"), *(size // field.itemsize for size in (first, plane, column)))

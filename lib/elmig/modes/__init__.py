@@ -1,0 +1,1 @@
+"""Splitting wavefields into their qP and qS parts."""
