@@ -32,6 +32,7 @@ from elmig.processing.stacking import stack as stack
 from elmig.processing.statistics import attributes as attributes
 from elmig.processing.windowing import window as window
 from elmig.rsf.description import describe as describe
+from elmig.separation.gathers import separate as separate
 from elmig.starter import copy_example as copy_example
 
 __version__: str
