@@ -10,11 +10,22 @@ from elmig.cli.params import (
     POSITIVE,
     REAL,
     TEXT,
+    Kind,
     Param,
     choice,
     list_of,
 )
 from elmig.earth.survey import COMPONENTS, SOURCES
+
+_RECORDED = list_of(choice(*COMPONENTS))
+
+
+def _components(text: str) -> tuple[str, ...]:
+    """Names in either case, except that in a list with an S, P is the wave and p the pressure."""
+    names = [name.strip() for name in text.split(",")]
+    waves = ("P", "S") if "S" in names else ()
+    return tuple(name if name in waves else _RECORDED.parse(name)[0] for name in names)
+
 
 COMMON_KEYS = (
     Param("par", INPUT_FILE, "a text file of more parameters; later words override it"),
@@ -50,7 +61,11 @@ SURVEY_KEYS = (
     Param("freq", POSITIVE, "peak frequency of a zero-phase Ricker wavelet", "Hz"),
     Param("wavelet", INPUT_FILE, "any other wavelet, placed by its own o1"),
     Param("source", choice(*SOURCES), "the kind of source; explosion if not given"),
-    Param("components", list_of(choice(*COMPONENTS)), "what the receivers record"),
+    Param(
+        "components",
+        Kind(_RECORDED.name, f"{_RECORDED.expected}; or P,S", _components),
+        "what the receivers record; P,S once separated",
+    ),
     Param("nt", COUNT, "samples in a modelled trace"),
     Param("dt", POSITIVE, "sampling of a modelled trace", "s"),
 )

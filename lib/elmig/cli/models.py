@@ -33,11 +33,15 @@ class ModelKeys:
     """The model that a call's keys describe. `vp`, if given, stands for the key vp=.
 
     `length` is the metres in the model's unit of length, which a survey needs before it is read.
+    Unless the program `needs_density`, a uniform one stands in for a missing rho=.
     """
 
-    def __init__(self, call: Call, vp: Reader | None = None) -> None:
+    def __init__(self, call: Call, vp: Reader | None = None, *, needs_density: bool = True) -> None:
         given = {}
         for name in PROPERTIES if call["azimuth"] is None else (*PROPERTIES, "azimuth"):
+            if name == "rho" and not needs_density and call["rho"] is None:
+                given[name] = _Given(np.array(1000.0))
+                continue
             source = vp if vp and name == "vp" else call.require(name)
             if isinstance(source, float):
                 given[name] = _Given(np.array(source))
@@ -80,6 +84,16 @@ class ModelKeys:
         unit = next(name for name, size in units.LENGTH.items() if size == length)
         axes = tuple(replace(a, o=a.o / length, d=a.d / length, unit=unit) for a in grid.axes)
         return Model(grid, free=call["free"], **self._values), axes
+
+    def gridless_model(self, survey: Survey) -> Model:
+        """The model in SI, for a program that needs no grid: numbers alone make a single cell."""
+        if self._headers:
+            return self.model(survey)[0]
+        gaps = np.diff(np.unique(survey.spread(0)[survey.live(0), 0]))
+        if gaps.size:
+            _doubt_length(self.length, float(np.median(gaps)), from_files=False)
+        grid = Grid(nz=1, dz=1.0, nx=1, dx=1.0, oz=(self._call["oz"] or 0.0) * self.length)
+        return Model(grid, free=self._call["free"], **self._values)
 
 
 def _line(call: Call, survey: Survey, length: float, name: str, spacing: float) -> Axis:

@@ -1,6 +1,6 @@
 """Surveys and shot gathers, read from files, headers and the command line."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -45,6 +45,10 @@ class SurveyKeys:
         self._call = call
         self._gathers = gathers
         self._inherited = dict(gathers.header.keys) if gathers else {}
+        self._given = dict(call.given)
+        # The components= of a flow's par= file names what was recorded, not what was made of it.
+        if self._inherited.get("components") == "P,S" and "S" not in (call["components"] or ()):
+            self._given.pop("components", None)
         if call["freq"] and call["wavelet"]:
             raise ElmigError("freq= and wavelet= both give the wavelet; keep one")
         if call["freq"] or call["wavelet"]:
@@ -52,7 +56,7 @@ class SurveyKeys:
             self._inherited.pop("wavelet", None)
 
     def __getitem__(self, key: str) -> Any:
-        if key in self._call.given or key not in self._inherited:
+        if key in self._given or key not in self._inherited:
             return self._call[key]
         text = self._inherited[key]
         if key in ("sou", "rec", "wavelet"):
@@ -94,7 +98,7 @@ class SurveyKeys:
 
     def stamp(self, header: Header) -> Header:
         """`header` with the survey keys of the command line in it, so that they travel on."""
-        given = self._call.given
+        given = self._given
         keys: dict[str, Any] = {key: given[key] for key in ("source", "components") if key in given}
         if "freq" in given or "wavelet" in given:
             keys |= {"freq": given.get("freq"), "wavelet": None}
@@ -158,6 +162,13 @@ class Gathers:
                 "numbers that the survey has; check rec= and sou=, or use elmig-transp"
             )
         return rows
+
+    def with_components(self, names: Sequence[str]) -> Header:
+        """`header`, for an output with other components in place of the input's two or more."""
+        long = [k for k, axis in enumerate(self.header.axes, 1) if k > 1 and axis.n > 1]
+        number = long[self.survey.channels > 1]
+        header = self.header.with_axis(number, Axis(len(names), label="Component"))
+        return header.with_keys(components=tuple(names))
 
     def __iter__(self) -> Iterator[Array]:
         shape = (len(self.components), self.survey.channels, self.time.n)

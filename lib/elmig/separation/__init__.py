@@ -1,0 +1,1 @@
+"""Separation of recorded waves into P and S."""

@@ -1,0 +1,65 @@
+"""The filters of every receiver of a spread, as mixtures of a few.
+
+Each receiver's trace is that of a uniform earth made of its own rock. Filtering the gather once
+for each would be slow, so the filters are expanded in a short orthogonal basis.
+"""
+
+import numpy as np
+
+from elmig.axis import Array
+from elmig.earth.model import Stiffness
+from elmig.separation.filters import mode_filters
+from elmig.separation.site import Rock
+
+_COMPUTED, _TABULATED = 256, 8192  # slownesses of each sign
+_TOLERANCE = 0.005  # of a receiver's filter, in the L2 norm
+_AT_ONCE = 128  # rocks
+
+
+class Bank:
+    """Filters whose results, times `shares` (filter, receiver), add up to each receiver's own.
+
+    They take the pressure divided by `impedance`, so that it is of the size of the velocities.
+    """
+
+    def __init__(self, rock: Rock, surface: str, method: str) -> None:
+        self.impedance = float(np.median(np.sqrt(rock.rho * rock.stiffness.c33)))
+        # The margin keeps the samples off the critical slownesses of round speeds.
+        self._largest = 1.001 * np.pi / 3 / rock.slowest
+        # Samples are even in the root of the slowness, since P fills little of the range in mud.
+        roots = np.linspace(-1, 1, 2 * _COMPUTED + 1)
+        p = self._largest * roots * np.abs(roots)
+        kinds, which = np.unique([*rock.stiffness, rock.rho], axis=1, return_inverse=True)
+        parts = []
+        for start in range(0, kinds.shape[1], _AT_ONCE):
+            *c, rho = kinds[:, start : start + _AT_ONCE, None]
+            part = mode_filters(Stiffness(*c), rho, p, surface, method)
+            part[:, 2:] *= self.impedance
+            parts.append(np.moveaxis(part, 2, 0).astype(np.complex64))
+        filters = np.concatenate(parts)
+        shares, basis = _expand(filters.reshape(len(filters), -1))
+        self.shares = shares[:, which.ravel()]
+        fine = np.linspace(-1, 1, 2 * _TABULATED + 1)
+        tables = [np.interp(fine, roots, row) for row in basis.reshape(-1, len(roots))]
+        self._tables = np.array(tables, np.complex64).reshape(len(basis), *filters.shape[1:3], -1)
+
+    def index(self, p: Array) -> Array:
+        """Where `apply` finds the slownesses `p`."""
+        roots = np.sign(p) * np.sqrt(np.minimum(np.abs(p) / self._largest, 1))
+        return np.asarray(np.rint((roots + 1) * _TABULATED).astype(np.intp))
+
+    def apply(self, number: int, waves: Array, index: Array) -> Array:
+        """One filter's P and S, from plane `waves` (record, ...) with slownesses at `index`."""
+        return np.asarray((self._tables[number].take(index, axis=-1) * waves).sum(axis=1))
+
+
+def _expand(rows: Array) -> tuple[Array, Array]:
+    """Shares (term, row) and a basis (term, column), by Gram-Schmidt on the worst-fitted row."""
+    sizes = np.linalg.norm(rows, axis=1)
+    rest, shares, basis = rows.copy(), [], []
+    while (misfit := np.linalg.norm(rest, axis=1) / sizes).max() > _TOLERANCE:
+        worst = rest[misfit.argmax()]
+        basis.append(worst / np.linalg.norm(worst))
+        shares.append(rest @ basis[-1].conj())
+        rest -= np.outer(shares[-1], basis[-1])
+    return np.array(shares), np.array(basis)

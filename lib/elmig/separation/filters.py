@@ -1,0 +1,67 @@
+"""What to multiply a plane wave's records by to get the amplitudes of its upgoing P and S.
+
+Waves are exp(i omega (t - p x)) with omega > 0. Let Z(p) be the impedance of the rock, and
+D = Z + Z^T, which is diagonal. Where the velocity is v and -(sxz, szz) is t, the upgoing part is
+
+    u = D^-1 (Z v - t).
+
+On a free surface t = 0, on a seabed t = (0, pressure), and under an absorbing surface u = v.
+Then u = P g_P + S g_S, with unit polarizations g, is solved for the amplitudes P and S.
+"""
+
+import numpy as np
+
+from elmig.axis import Array
+from elmig.earth.model import Stiffness
+from elmig.physics.christoffel import impedance, plane_wave, vertical_slownesses
+
+# Slownesses over a mode's horizontal one, between which it fades out. At grazing incidence a wave
+# cancels its own reflection, so D^-1 is infinite; and just beyond that of S lie surface waves.
+_BEFORE_GRAZING = (0.9, 1.0)
+_AFTER_GRAZING = (1.0, 1.25)  # for P under an absorbing surface, where nothing is singular
+
+
+def mode_filters(c: Stiffness, rho: Array, p: Array, surface: str, method: str) -> Array:
+    """The matrix (P or S, record, ...) at slownesses `p`. Arguments broadcast.
+
+    The records are vx and vz, and on a seabed the pressure. Potentials lack their factor -i omega.
+    """
+    z = impedance(c, rho, p)
+    d = 2 * np.array([z[0, 0], z[1, 1]])
+    qp, qs = vertical_slownesses(c, rho, p)
+    if method == "potential":
+        along = np.broadcast_to(p, qp.shape)
+        rows = np.array([[along, -qs], [qp, along]])  # Etgen's eqs. 2 and 3
+    else:
+        gp, gs = _polarization(c, rho, p, qp, "P"), _polarization(c, rho, p, qs, "S")
+        across_s = np.array([gs[1], -gs[0]])
+        # g_S D g_P = 0 even where P is evanescent, as the two modes carry their energy apart.
+        across_p = gs * d
+        rows = np.array([_divide(across_s, gp), _divide(across_p, gs)])
+    if surface != "absorbing":
+        pressure = [-rows[:, 1] / d[1]] if surface == "seabed" else []
+        velocities = np.einsum("mi...,ij...->jm...", rows / d, z)
+        rows = np.stack([*velocities, *pressure], axis=1)
+
+    p_range = _AFTER_GRAZING if surface == "absorbing" else _BEFORE_GRAZING
+    keep_s = _fade(np.abs(p) * np.sqrt(c.c55 / rho), _BEFORE_GRAZING)
+    keep_p = _fade(np.abs(p) * np.sqrt(c.c11 / rho), p_range) * keep_s
+    keep = np.array([keep_p, keep_s])[:, None]
+    return np.asarray(np.where(keep > 0, rows, 0) * keep)
+
+
+def _polarization(c: Stiffness, rho: Array, p: Array, q: Array, mode: str) -> Array:
+    """That of an upgoing wave, with Aki and Richards' sign. It is held from grazing on."""
+    g = np.array(plane_wave(c, rho, p, -q.real, mode).polarization)
+    lead = g[0] * p - g[1] * q.real if mode == "P" else g[0] * q.real + g[1] * p
+    return np.where(lead < 0, -g, g)
+
+
+def _divide(row: Array, polarization: Array) -> Array:
+    """`row`, scaled to give 1 for a unit wave of this polarization."""
+    response = (row * polarization).sum(axis=0)
+    return np.asarray(row / np.where(response == 0, np.inf, response))
+
+
+def _fade(values: Array, between: tuple[float, float]) -> Array:
+    return np.asarray(np.sin(np.pi / 2 * np.interp(values, between, (1, 0))) ** 2)

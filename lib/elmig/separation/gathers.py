@@ -1,0 +1,162 @@
+"""Separating shot gathers into upgoing P and S waves."""
+
+from collections.abc import Generator, Iterable, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from elmig.axis import Array, Axis
+from elmig.earth.grid import Grid
+from elmig.earth.model import Model
+from elmig.earth.survey import Survey
+from elmig.errors import ElmigError
+from elmig.processing.grids import seconds_if_time, traces_on
+from elmig.separation.line import Line
+from elmig.separation.site import implied_surface, rock_at
+from elmig.separation.spread import Spread
+from elmig.shots import Progress, ShotRunner
+
+_RECORDS = {"absorbing": ("x", "z"), "free": ("x", "z"), "seabed": ("x", "z", "p")}
+_METHODS = ("amplitude", "potential")
+
+
+def separate(
+    gather: ArrayLike,
+    time: Axis,
+    survey: Survey,
+    shot: int = 0,
+    *,
+    model: Model | None = None,
+    components: Sequence[str] = ("x", "z"),
+    surface: str | None = None,
+    method: str = "amplitude",
+    flip: bool = False,
+    **rock: float,
+) -> Array:
+    """The upgoing waves (P or S, receiver, time) in a `gather` (component, receiver, time).
+
+    The ground at the receivers is that of a 2D `model`, or is given by the numbers `vp` and `vs`,
+    with `epsilon` and `delta` if it is VTI and `rho` on a seabed. All is in SI.
+
+    `surface` is "absorbing" if nothing comes down, "free" on land, or "seabed", which needs "p"
+    among the `components` and gives the waves just below it. By default it is what the `model`
+    has at the receivers, or else "absorbing".
+
+    With `method="amplitude"` the traces are amplitudes along the polarizations of Aki and
+    Richards: P is positive in its direction of travel, and S toward +x. "potential" gives eqs. 2
+    and 3 of Etgen (1988) in isotropic rock. `flip` negates S at negative offsets. Absent (NaN)
+    receivers and dead ones give zeros.
+    """
+    if unknown := set(rock) - {"vp", "vs", "rho", "epsilon", "delta", "gamma"}:
+        raise TypeError(f"separate() got an unexpected keyword argument '{min(unknown)}'")
+    if rock if model else not {"vp", "vs"} <= set(rock):
+        raise ElmigError("give the ground either as model=, or as the numbers vp= and vs=")
+    if model is None:
+        if surface == "seabed" and "rho" not in rock:
+            raise ElmigError("surface=seabed needs the density of the rock below; give rho=")
+        model = Model(Grid(nz=1, dz=1, nx=1, dx=1), free=False, **{"rho": 1.0} | rock)
+    if not 0 <= shot < survey.shots:
+        raise ElmigError(f"shot={shot} is not in the survey, which has 0 to {survey.shots - 1}")
+    separator = Separator(model, survey, time, components, surface, method, flip, [shot])
+    return separator.one(gather, shot)
+
+
+class Separator:
+    """`separate`, set up for some `shots` of a survey, or all. It refuses what it can at once.
+
+    A model of one cell holds everywhere.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        survey: Survey,
+        time: Axis,
+        components: Sequence[str],
+        surface: str | None,
+        method: str,
+        flip: bool,
+        shots: Sequence[int] | None = None,
+    ) -> None:
+        if survey.sources.shape[1] == 3 or model.grid.ndim == 3:
+            raise ElmigError("separation is 2D; give a model of z and x, and positions as (x, z)")
+        if model.azimuth is not None:
+            raise ElmigError("azimuth= splits S in two, but separation is for isotropic or VTI rock")
+        if method not in _METHODS:
+            raise ElmigError(f"method={method} is not one of {', '.join(_METHODS)}")
+        if surface is not None and surface not in _RECORDS:
+            raise ElmigError(f"surface={surface} is not one of {', '.join(_RECORDS)}")
+        self._model, self._survey, self._time = model, survey, seconds_if_time(time)
+        self._components, self._method, self._flip = tuple(components), method, flip
+
+        fixed = survey.receivers.ndim == 2
+        shots = shots or range(1 if fixed else survey.shots)
+        spreads = {k: survey.spread(k)[survey.live(k)] for k in shots if survey.live(k).any()}
+        for shot, positions in spreads.items():
+            Line(positions, shot)
+        self.surface = surface or "absorbing"
+        if spreads:
+            positions = np.unique(np.concatenate(list(spreads.values())), axis=0)
+            if model.vp.size > 1:
+                model.require_inside(positions, "receiver")
+            if not rock_at(model, positions).isotropic and method == "potential":
+                raise ElmigError(
+                    "method=potential is for isotropic rock, but the receivers have epsilon or "
+                    "delta; use method=amplitude"
+                )
+            self.surface = surface or implied_surface(model, survey, positions)
+        self._rows = _rows(self._components, self.surface, implied=surface is None)
+        self._fixed = self._spread(shots[0]) if fixed and spreads else None
+
+    def _spread(self, shot: int) -> Spread:
+        positions = self._survey.spread(shot)[self._survey.live(shot)]
+        line, rock = Line(positions, shot), rock_at(self._model, positions)
+        return Spread(line, rock, self._time, self.surface, self._method)
+
+    def one(self, gather: ArrayLike, shot: int) -> Array:
+        """The P and S of one shot."""
+        survey, traces = self._survey, traces_on(gather, self._time)
+        shape = (len(self._components), survey.channels, self._time.n)
+        if traces.shape != shape or np.iscomplexobj(traces):
+            raise ElmigError(
+                f"the gather is {traces.dtype} of shape {traces.shape}; it must be real, with "
+                f"(component, receiver, time) = {shape}"
+            )
+        live = survey.live(shot)
+        records = traces[np.ix_(self._rows, live)].astype(np.float32, copy=False)
+        if not np.isfinite(records).all():
+            raise ElmigError(
+                f"shot {shot} has samples that are not finite; zero those traces, or mark their "
+                "receivers absent with NaN in rec="
+            )
+        modes = np.zeros((2, *shape[1:]), np.float32)
+        if records.any():
+            modes[:, live] = (self._fixed or self._spread(shot)).separate(records)
+        if self._flip:
+            modes[1, survey.spread(shot)[:, 0] < survey.sources[shot, 0]] *= -1
+        return modes
+
+    def each(
+        self, gathers: Iterable[ArrayLike], threads: int | None, progress: Progress | None
+    ) -> Generator[Array, None, None]:
+        """The P and S of every shot in turn."""
+        runner = ShotRunner(self._survey.shots, threads, progress)
+        return runner.map(lambda job, _: self.one(job[1], job[0]), enumerate(gathers))
+
+
+def _rows(components: tuple[str, ...], surface: str, implied: bool) -> list[int]:
+    """Where the records that this surface needs are, among the components."""
+    listed = f"components={','.join(components)}"
+    if {"P", "S"} & set(components):
+        raise ElmigError(f"{listed} is separated already; give the recorded x and z")
+    if lacking := [name for name in "xz" if name not in components]:
+        raise ElmigError(f"{listed} lacks {' and '.join(lacking)}; separation needs both x and z")
+    if surface == "seabed" and "p" not in components:
+        why = "the receivers are on the model's seabed, which" if implied else "surface=seabed"
+        raise ElmigError(
+            f"{why} needs the pressure, but {listed} lacks p; add it, or give surface=free to "
+            "neglect the water"
+        )
+    if twice := [name for name in _RECORDS[surface] if components.count(name) > 1]:
+        raise ElmigError(f"{listed} has {twice[0]} more than once; keep one with elmig-window")
+    return [components.index(name) for name in _RECORDS[surface]]

@@ -1,0 +1,78 @@
+"""What the model says of the ground at the receivers: its rock, and what lies on top."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from elmig.axis import Array
+from elmig.earth.grid import Grid
+from elmig.earth.model import PROPERTIES, Model, Stiffness
+from elmig.earth.survey import Survey
+from elmig.errors import ElmigError, warn
+
+_ON_EDGE = 0.01  # cells
+_SHALLOW = 0.05  # S wavelengths under a free surface
+_USUAL_FREQUENCY = 20.0  # Hz, where there is no wavelet
+
+
+class Rock(NamedTuple):
+    """The medium at each of some receivers."""
+
+    stiffness: Stiffness
+    rho: Array
+    isotropic: bool
+
+    @property
+    def fastest(self) -> float:
+        """The greatest horizontal P speed."""
+        return float(np.sqrt(self.stiffness.c11 / self.rho).max())
+
+    @property
+    def slowest(self) -> float:
+        """The least horizontal S speed."""
+        return float(np.sqrt(self.stiffness.c55 / self.rho).min())
+
+
+def rock_at(model: Model, positions: Array) -> Rock:
+    """The rock at receivers, or on a seabed that below them."""
+    cells = _cells(model, positions)
+    if (afloat := model.vs[cells] == 0).any():
+        x, z = positions[afloat][0]
+        raise ElmigError(
+            f"the receiver at x={x:g} m, z={z:g} m is in a fluid (vs=0), which has no S waves; "
+            "put receivers on the seabed, or give the speeds of the rock below it"
+        )
+    row = Model(
+        Grid(nz=len(positions), dz=1, nx=1, dx=1),
+        **{name: getattr(model, name)[cells] for name in PROPERTIES},
+    )
+    stiffness = Stiffness(*(values[0] for values in row.stiffness()))
+    return Rock(stiffness, row.rho[0].astype(np.float64), row.isotropic)
+
+
+def implied_surface(model: Model, survey: Survey, positions: Array) -> str:
+    """The surface that most of the receivers at `positions` have over them in the model."""
+    columns, rows = _cells(model, positions)
+    if (model.vs[columns, np.maximum(rows - 1, 0)] == 0).mean() > 0.5:
+        return "seabed"
+    if not model.free:
+        return "absorbing"
+    depth = float(np.median(positions[:, 1])) - model.grid.oz
+    frequency = survey.wavelet.frequency if survey.wavelet else _USUAL_FREQUENCY
+    if depth > _SHALLOW * np.median(model.vs[columns, rows]) / frequency:
+        warn(
+            f"the receivers are {depth:g} m under the free surface but are taken to be on it, so "
+            "P and S will leak; give surface=free to accept that, or surface=absorbing"
+        )
+    return "free"
+
+
+def _cells(model: Model, positions: Array) -> tuple[Array, Array]:
+    """The column and row of each position. On an edge it is the lower cell, or the solid one."""
+    grid = model.grid
+    x, z = grid.cells(positions).T
+    rows = np.clip(np.rint(z + _ON_EDGE), 0, grid.nz - 1).astype(int)
+    left, right = (
+        np.clip(np.rint(x + nudge), 0, grid.nx - 1).astype(int) for nudge in (-_ON_EDGE, _ON_EDGE)
+    )
+    return np.where(model.vs[right, rows] > 0, right, left), rows
