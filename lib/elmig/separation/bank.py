@@ -12,7 +12,7 @@ from elmig.separation.filters import mode_filters
 from elmig.separation.site import Rock
 
 _COMPUTED, _TABULATED = 256, 8192  # slownesses of each sign
-_TOLERANCE = 0.005  # of a receiver's filter, in the L2 norm
+_TOLERANCE = 0.01  # of a receiver's filter, in the L2 norm
 _AT_ONCE = 128  # rocks
 
 

@@ -18,7 +18,10 @@ from elmig.physics.christoffel import impedance, plane_wave, vertical_slownesses
 # Slownesses over a mode's horizontal one, between which it fades out. At grazing incidence a wave
 # cancels its own reflection, so D^-1 is infinite; and just beyond that of S lie surface waves.
 _BEFORE_GRAZING = (0.9, 1.0)
-_AFTER_GRAZING = (1.0, 1.25)  # for P under an absorbing surface, where nothing is singular
+_AFTER_GRAZING = (1.0, 1.25)  # for P under an absorbing surface, where there is no D^-1
+# In mud, a grazing P and the steep S of the same slowness both move almost along x.
+_LEAST_DETERMINANT = 0.3
+_TINY = 1e-30
 
 
 def mode_filters(c: Stiffness, rho: Array, p: Array, surface: str, method: str) -> Array:
@@ -34,10 +37,7 @@ def mode_filters(c: Stiffness, rho: Array, p: Array, surface: str, method: str) 
         rows = np.array([[along, -qs], [qp, along]])  # Etgen's eqs. 2 and 3
     else:
         gp, gs = _polarization(c, rho, p, qp, "P"), _polarization(c, rho, p, qs, "S")
-        across_s = np.array([gs[1], -gs[0]])
-        # g_S D g_P = 0 even where P is evanescent, as the two modes carry their energy apart.
-        across_p = gs * d
-        rows = np.array([_divide(across_s, gp), _divide(across_p, gs)])
+        rows = _inverse(gp, gs, d, _LEAST_DETERMINANT if surface == "absorbing" else 0.0)
     if surface != "absorbing":
         pressure = [-rows[:, 1] / d[1]] if surface == "seabed" else []
         velocities = np.einsum("mi...,ij...->jm...", rows / d, z)
@@ -57,10 +57,18 @@ def _polarization(c: Stiffness, rho: Array, p: Array, q: Array, mode: str) -> Ar
     return np.where(lead < 0, -g, g)
 
 
-def _divide(row: Array, polarization: Array) -> Array:
-    """`row`, scaled to give 1 for a unit wave of this polarization."""
-    response = (row * polarization).sum(axis=0)
-    return np.asarray(row / np.where(response == 0, np.inf, response))
+def _inverse(gp: Array, gs: Array, d: Array, least: float) -> Array:
+    """The inverse of the matrix of columns `gp` and `gs`, with no gain much above 1 / `least`.
+
+    Where that bound acts, P is weakened, and S keeps its size but is no longer free of P.
+    """
+    across_s = np.array([gs[1], -gs[0]])
+    # g_S D g_P = 0 even where P is evanescent, as the two modes carry their energy apart.
+    across_p = gs * d / np.maximum(np.linalg.norm(gs * d, axis=0), _TINY)
+    of_p, of_s = (across_s * gp).sum(axis=0), (across_p * gs).sum(axis=0)
+    for_p, for_s = (np.maximum(np.abs(size) ** 2, max(least**2, _TINY)) for size in (of_p, of_s))
+    rest = for_s - np.abs(of_s) ** 2
+    return np.array([across_s * of_p / for_p, (across_p * of_s.conj() + gs * rest) / for_s])
 
 
 def _fade(values: Array, between: tuple[float, float]) -> Array:

@@ -27,11 +27,15 @@ def separate(
     shot: int = 0,
     *,
     model: Model | None = None,
+    vp: float | None = None,
+    vs: float | None = None,
+    rho: float | None = None,
+    epsilon: float = 0.0,
+    delta: float = 0.0,
     components: Sequence[str] = ("x", "z"),
     surface: str | None = None,
     method: str = "amplitude",
     flip: bool = False,
-    **rock: float,
 ) -> Array:
     """The upgoing waves (P or S, receiver, time) in a `gather` (component, receiver, time).
 
@@ -47,14 +51,15 @@ def separate(
     and 3 of Etgen (1988) in isotropic rock. `flip` negates S at negative offsets. Absent (NaN)
     receivers and dead ones give zeros.
     """
-    if unknown := set(rock) - {"vp", "vs", "rho", "epsilon", "delta", "gamma"}:
-        raise TypeError(f"separate() got an unexpected keyword argument '{min(unknown)}'")
-    if rock if model else not {"vp", "vs"} <= set(rock):
-        raise ElmigError("give the ground either as model=, or as the numbers vp= and vs=")
     if model is None:
-        if surface == "seabed" and "rho" not in rock:
+        if vp is None or vs is None or any(map(np.iterable, (vp, vs, rho, epsilon, delta))):
+            raise ElmigError("give the numbers vp= and vs=, or a model= for ground that varies")
+        if surface == "seabed" and rho is None:
             raise ElmigError("surface=seabed needs the density of the rock below; give rho=")
-        model = Model(Grid(nz=1, dz=1, nx=1, dx=1), free=False, **{"rho": 1.0} | rock)
+        cell, rho = Grid(nz=1, dz=1, nx=1, dx=1), 1.0 if rho is None else rho
+        model = Model(cell, vp=vp, vs=vs, rho=rho, epsilon=epsilon, delta=delta)
+    elif any(number is not None for number in (vp, vs, rho)) or epsilon or delta:
+        raise ElmigError("model= and numbers such as vp= both give the ground; keep one")
     if not 0 <= shot < survey.shots:
         raise ElmigError(f"shot={shot} is not in the survey, which has 0 to {survey.shots - 1}")
     separator = Separator(model, survey, time, components, surface, method, flip, [shot])
@@ -81,7 +86,7 @@ class Separator:
         if survey.sources.shape[1] == 3 or model.grid.ndim == 3:
             raise ElmigError("separation is 2D; give a model of z and x, and positions as (x, z)")
         if model.azimuth is not None:
-            raise ElmigError("azimuth= splits S in two, but separation is for isotropic or VTI rock")
+            raise ElmigError("separation is for isotropic or VTI rock, not HTI; leave out azimuth=")
         if method not in _METHODS:
             raise ElmigError(f"method={method} is not one of {', '.join(_METHODS)}")
         if surface is not None and surface not in _RECORDS:
@@ -93,20 +98,26 @@ class Separator:
         shots = shots or range(1 if fixed else survey.shots)
         spreads = {k: survey.spread(k)[survey.live(k)] for k in shots if survey.live(k).any()}
         for shot, positions in spreads.items():
-            Line(positions, shot)
-        self.surface = surface or "absorbing"
-        if spreads:
-            positions = np.unique(np.concatenate(list(spreads.values())), axis=0)
-            if model.vp.size > 1:
-                model.require_inside(positions, "receiver")
-            if not rock_at(model, positions).isotropic and method == "potential":
-                raise ElmigError(
-                    "method=potential is for isotropic rock, but the receivers have epsilon or "
-                    "delta; use method=amplitude"
-                )
-            self.surface = surface or implied_surface(model, survey, positions)
+            self._check(positions, shot)
+        self.surface = surface or implied_surface(model, survey, list(spreads.values()))
         self._rows = _rows(self._components, self.surface, implied=surface is None)
         self._fixed = self._spread(shots[0]) if fixed and spreads else None
+
+    def _check(self, positions: Array, shot: int) -> None:
+        length = Line(positions, shot).nodes.last
+        if self._model.vp.size > 1:
+            self._model.require_inside(positions, "receiver")
+        rock = rock_at(self._model, positions)
+        if self._method == "potential" and not rock.isotropic:
+            raise ElmigError(
+                "method=potential is for isotropic rock, but the receivers have epsilon or delta; "
+                "use method=amplitude"
+            )
+        if length < (shortest := 2 * self._time.d * rock.slowest):
+            raise ElmigError(
+                f"the spread of shot {shot} is {length:g} m long, less than the shortest wave that "
+                f"is sampled ({shortest:g} m); check the units of rec= and of the time axis"
+            )
 
     def _spread(self, shot: int) -> Spread:
         positions = self._survey.spread(shot)[self._survey.live(shot)]
@@ -123,7 +134,7 @@ class Separator:
                 f"(component, receiver, time) = {shape}"
             )
         live = survey.live(shot)
-        records = traces[np.ix_(self._rows, live)].astype(np.float32, copy=False)
+        records = traces[self._rows][:, live].astype(np.float32, copy=False)
         if not np.isfinite(records).all():
             raise ElmigError(
                 f"shot {shot} has samples that are not finite; zero those traces, or mark their "

@@ -1,5 +1,6 @@
 """What the model says of the ground at the receivers: its rock, and what lies on top."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -50,8 +51,11 @@ def rock_at(model: Model, positions: Array) -> Rock:
     return Rock(stiffness, row.rho[0].astype(np.float64), row.isotropic)
 
 
-def implied_surface(model: Model, survey: Survey, positions: Array) -> str:
-    """The surface that most of the receivers at `positions` have over them in the model."""
+def implied_surface(model: Model, survey: Survey, spreads: Sequence[Array]) -> str:
+    """The surface that most of the receivers of these `spreads` have over them in the model."""
+    if not spreads:
+        return "absorbing"
+    positions = np.concatenate(spreads)
     columns, rows = _cells(model, positions)
     if (model.vs[columns, np.maximum(rows - 1, 0)] == 0).mean() > 0.5:
         return "seabed"

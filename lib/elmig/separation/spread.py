@@ -1,21 +1,24 @@
 """The way from one spread's traces to plane waves, through the filters, and back."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 from scipy import fft
 
 from elmig.axis import Array, Axis
 from elmig.separation.bank import Bank
-from elmig.separation.interpolation import interpolator
+from elmig.separation.interpolation import Sparse, interpolator
 from elmig.separation.line import Line
 from elmig.separation.site import Rock
 
-_BAND_RATIO = 1.25  # of the frequencies that share their padding and their interpolation
+_BAND_RATIO = 1.25  # of the highest to the lowest of the frequencies that are filtered together
 _PADDING = 30  # P wavelengths, over which a filter's response dies out
 _RUN_OUT = 8  # spacings past each end of the spread, over which the waves are faded
 # The power expected of slownesses that only S has, and of noise, over that where P travels too.
-_STEEP_S, _NOISE = 0.03, 1e-3
+_STEEP_S, _NOISE = 0.01, 3e-4
+_SLOWEST_ROLL = 0.8  # of the S speed: ground roll must be interpolated too, to be rejected
+_WIDEST_P = 0.7  # of the Nyquist wavenumber; a spectrum that fills it says nothing of a gap
 
 
 class Spread:
@@ -34,34 +37,48 @@ class Spread:
     def separate(self, records: Array) -> Array:
         """P and S (mode, receiver, time) from vx, vz and, on a seabed, the pressure."""
         time = self._time
-        alive = records.any(axis=2)
-        length = fft.next_fast_len(2 * time.n, real=True)
+        alive = np.asarray(records.any(axis=2))
+        # A filter's longest tail runs along the spread at the speed of P.
+        crossing = int(self._line.nodes.last / self._rock.fastest / time.d)
+        length = fft.next_fast_len(2 * time.n + min(crossing, 2 * time.n), real=True)
         frequencies = fft.rfftfreq(length, time.d)
         spectra = fft.rfft(records, length)
         spectra[2:] /= self._bank.impedance
         modes = np.zeros((2, *spectra.shape[1:]), np.complex64)
-        for band in _bands(len(frequencies)):
-            even = self._on_nodes(spectra[..., band], alive, frequencies[band][-1])
-            modes[..., band] = self._filter(self._along_and_across(even), frequencies[band])
+        matrices = lru_cache(2)(lambda frequency: self._interpolators(alive, frequency))
+        for band, low, high in _bands(frequencies, 0.5 / time.d):
+            # A jump from one band's interpolation to the next would ring all along the trace.
+            below, above = (
+                self._on_nodes(spectra[..., band], alive, matrices(edge)) for edge in (low, high)
+            )
+            share = ((frequencies[band] - low) / (high - low)).astype(np.float32)
+            even = self._along_and_across((below + share * (above - below)) * self._taper)
+            modes[..., band] = self._filter(even, frequencies[band])
         if self._method == "potential":
             modes *= (-2j * np.pi * frequencies).astype(np.complex64)
-        return np.asarray(fft.irfft(modes, length)[..., : time.n] * alive.any(axis=0)[:, None])
+        modes[:, ~alive.any(axis=0)] = 0
+        return fft.irfft(modes, length)[..., : time.n]
 
-    def _on_nodes(self, spectra: Array, alive: Array, frequency: float) -> Array:
-        """Each record on the nodes, from those of its traces that are alive."""
+    def _interpolators(self, alive: Array, frequency: float) -> dict[int, Sparse]:
+        """For each record, the matrix that leads from its `alive` traces to the nodes."""
         line, rock = self._line, self._rock
         nyquist = 0.5 / line.spacing
         spectrum = [
-            (min(frequency / rock.fastest, 0.7 * nyquist), 1.0),
-            (min(frequency / rock.slowest, nyquist), _STEEP_S),
+            (min(frequency / rock.fastest, _WIDEST_P * nyquist), 1.0),
+            (min(frequency / (_SLOWEST_ROLL * rock.slowest), nyquist), _STEEP_S),
         ]
+        masks = {mask.tobytes(): mask for mask in alive if mask.any()}
+        matrices = {
+            key: interpolator(line.along[mask], self._nodes, spectrum, _NOISE)
+            for key, mask in masks.items()
+        }
+        return {k: matrices[mask.tobytes()] for k, mask in enumerate(alive) if mask.any()}
+
+    def _on_nodes(self, spectra: Array, alive: Array, matrices: dict[int, Sparse]) -> Array:
         even = np.zeros((len(spectra), len(self._nodes), spectra.shape[2]), np.complex64)
-        matrices = {}
-        for k in np.flatnonzero(alive.any(axis=1)):
-            if (key := alive[k].tobytes()) not in matrices:
-                matrices[key] = interpolator(line.along[alive[k]], self._nodes, spectrum, _NOISE)
-            even[k] = matrices[key] @ spectra[k, alive[k]]
-        return np.asarray(even * self._taper)
+        for k, matrix in matrices.items():
+            even[k] = matrix @ spectra[k, alive[k]]
+        return even
 
     def _along_and_across(self, even: Array) -> Array:
         """Records on the nodes, with the velocities turned to follow the line."""
@@ -86,10 +103,15 @@ class Spread:
         return modes
 
 
-def _bands(count: int) -> Iterator[slice]:
-    """Runs of `count` frequencies. The first, zero, is in none: it has no slowness."""
-    start = 1
-    while start < count:
-        stop = max(int(start * _BAND_RATIO), start + 4)
-        yield slice(start, stop)
-        start = stop
+def _bands(frequencies: Array, nyquist: float) -> Iterator[tuple[slice, float, float]]:
+    """Runs of `frequencies`, and their edges in Hz. Zero is in none: it has no slowness.
+
+    The edges do not depend on the length of the record, so neither does the result.
+    """
+    stop, high = len(frequencies), nyquist
+    while stop > 1:
+        low = high / _BAND_RATIO
+        start = int(np.searchsorted(frequencies, low))
+        if start < stop:
+            yield slice(start, stop), low, high
+        stop, high = start, low
