@@ -8,7 +8,7 @@ from elmig.cli.call import Call
 from elmig.cli.params import COUNT, INPUT_FILE, OUTPUT_FILE, REAL, Kind, Param, choice, list_of
 from elmig.cli.program import Program
 from elmig.cli.surveys import read_real
-from elmig.earth.geometry import Surface, along_well, lay_out, seabed
+from elmig.earth.geometry import UNLIMITED, Limits, Surface, along_well, lay_out, seabed
 from elmig.earth.grid import Grid
 from elmig.earth.tables import read_well
 from elmig.errors import ElmigError
@@ -20,39 +20,65 @@ DEPTH = Kind(
     "a number, a list with commas, or the word seabed",
     lambda text: "seabed" if text.lower() == "seabed" else list_of(REAL).parse(text),
 )
+Y_KEYS = ("sy", "dsy", "nsy", "ry", "dry", "nry", "ymin", "ymax")
+
+
+def y_params(who: str, one: str) -> list[Param]:
+    """The keys that spread the sources ("s") or the receivers ("r") across the line."""
+    lines = f"n{who}y"
+    return [
+        Param(
+            f"{who}y",
+            list_of(REAL),
+            f"y of the first {one} or of each; with {lines}=, of the first line or of each",
+            "m",
+        ),
+        Param(lines, COUNT, f"the number of lines in a patch, with n{who}= {one}s on each"),
+        Param(
+            f"d{who}y",
+            REAL,
+            f"step in y from one {one} to the next; with {lines}=, from one line to the next",
+            "m",
+            "0",
+        ),
+    ]
 
 
 @Program(
     input="none",
-    output="the source positions: (x, z); shot",
+    output="the source positions: (x, z) or (x, y, z); shot",
     params=[
         Param("sx", list_of(REAL), "x of the first source, or of each", "m", required=True),
         Param("sz", DEPTH, "depth of the first source, or of each", "m", "0"),
         Param("ns", COUNT, "the number of sources; as many as are listed if not given"),
         Param("dsx", REAL, "step in x from one source to the next", "m", "0"),
         Param("dsz", REAL, "step in depth from one source to the next", "m", "0"),
+        *y_params("s", "source"),
         Param("rx", list_of(REAL), "x of the first receiver, or of each; required off a well", "m"),
         Param("rz", DEPTH, "depth of the first receiver, or of each", "m", "0"),
         Param("nr", COUNT, "the number of receivers; as many as are listed if not given"),
         Param("drx", REAL, "step in x from one receiver to the next", "m", "0"),
         Param("drz", REAL, "step in depth from one receiver to the next", "m", "0"),
+        *y_params("r", "receiver"),
         Param(
             "spread",
             choice("fixed", "rolling"),
-            "a rolling spread moves with the source, and rx= is then the offset from it",
+            "a rolling spread moves with the source, and rx= and ry= are then offsets from it",
             default="fixed",
         ),
         Param(
             "well",
             INPUT_FILE,
-            "a text table of x and z on a deviated well, which holds the receivers; "
+            "a text table of x, z and perhaps y on a deviated well, which holds the receivers; "
             "rz= and drz= are then measured along it from its first point",
         ),
         Param(
-            "model", INPUT_FILE, "a model file whose ends are those of the line; vs for a seabed"
+            "model", INPUT_FILE, "a model file whose edges are those of the survey; vs for a seabed"
         ),
         Param("xmin", REAL, "the start of the line, in place of the model's", "m"),
         Param("xmax", REAL, "the end of the line, in place of the model's", "m"),
+        Param("ymin", REAL, "the least y, in place of the model's", "m"),
+        Param("ymax", REAL, "the greatest y, in place of the model's", "m"),
         Param(
             "unit",
             choice("m", "km", "ft"),
@@ -61,7 +87,7 @@ DEPTH = Kind(
         Param(
             "rec",
             OUTPUT_FILE,
-            "where to write the receivers: (x, z); receiver[; shot, if rolling]",
+            "where to write the receivers: (x, z) or (x, y, z); receiver[; shot, if rolling]",
             required=True,
         ),
         Param("sou", OUTPUT_FILE, "where to write the sources, in place of standard output"),
@@ -72,66 +98,93 @@ DEPTH = Kind(
 def main(call: Call) -> None:
     """Lay out the sources and receivers of a survey.
 
-    Receivers beyond the ends of the line are absent (NaN). The seabed lies midway between the
+    Receivers beyond the edges of the survey are absent (NaN). The seabed lies midway between the
     last fluid sample of model= and the first solid one. For a straight well, give drz=.
+
+    sy= and ry= make the survey 3D. nsy= and nry= repeat a line along x at several y, to make a
+    patch that is listed line by line.
     """
     if call["sou"] == call["rec"]:
         raise ElmigError("sou= and rec= name the same file; give each its own")
-    unit, limits, bed = _model(call)
-    sx, sz = _line(call, "s", bed)
-    rx, rz = _in_well(call, unit) if call["well"] else _line(call, "r", bed)
+    unit, grid, bed = _model(call)
+    path = read_well(call["well"]) / (units.length(unit, "unit") or 1.0) if call["well"] else None
+    areal = any(key in call.given for key in Y_KEYS)
+    if not areal and ((grid and grid.ndim == 3) or (path is not None and path.shape[1] == 3)):
+        raise ElmigError("the model or the well is 3D but the survey has no y; give sy=")
+    sx, sy, sz = _patch(call, "s", areal, bed)
+    rx, ry, rz = _patch(call, "r", areal, bed) if path is None else _in_well(call, path, areal)
     rolling = call["spread"] == "rolling"
-    require_memory(100 * rx.size * (sx.size if rolling else 1), "the survey", "check ns= and nr=")
-    start = limits[0] if call["xmin"] is None else call["xmin"]
-    end = limits[1] if call["xmax"] is None else call["xmax"]
-    survey = lay_out(sx, sz, rx, rz, rolling=rolling, limits=(start, end))
+    counts = [x.size * (call[key] or 1) for x, key in ((sx, "nsy"), (rx, "nry"))]
+    traces = counts[0] * counts[1] if rolling else sum(counts)
+    require_memory(150 * traces, "the survey", "use fewer sources or receivers")
+    limits, ylimits = (_limits(call, name, grid) for name in "xy")
+    survey = lay_out(sx, sz, rx, rz, sy=sy, ry=ry, rolling=rolling, limits=limits, ylimits=ylimits)
 
-    pair, shots = Axis(2, label="Coordinate"), Axis(survey.shots, label="Shot")
-    spread = (pair, Axis(survey.channels, label="Receiver"), *[shots] * rolling)
-    call.output(Header((pair, shots)).with_keys(unit=unit), call["sou"]).write(survey.sources)
+    position, shots = Axis(3 if areal else 2, label="Coordinate"), Axis(survey.shots, label="Shot")
+    spread = (position, Axis(survey.channels, label="Receiver"), *[shots] * rolling)
+    call.output(Header((position, shots)).with_keys(unit=unit), call["sou"]).write(survey.sources)
     call.output(Header(spread).with_keys(unit=unit), call["rec"]).write(survey.receivers)
 
 
-def _model(call: Call) -> tuple[str, tuple[float, float], Surface | None]:
-    """The unit of length, the ends of the line, and the seabed if it is wanted."""
+def _model(call: Call) -> tuple[str, Grid | None, Surface | None]:
+    """The unit of length, the model's grid in that unit, and the seabed if it is wanted."""
     on_seabed = "seabed" in (call["sz"], call["rz"])
     if call["model"] is None:
         if on_seabed:
             raise ElmigError("the seabed is found from S speeds; give model=vs.rsf")
-        return call["unit"] or "m", (-np.inf, np.inf), None
+        return call["unit"] or "m", None, None
     model = call.input(call["model"])
-    z, x = model.header.axis(1), model.header.axis(2)
+    z, x, y = (model.header.axis(k) for k in (1, 2, 3))
     # Positions with no unit are in the model's, so a model that names none passes none on.
-    unit = call["unit"] or x.unit or z.unit
+    own = x.unit or z.unit
+    unit = call["unit"] or own
     size = units.length(unit, f"the length unit of {model.name}") or 1.0
-    down = (units.length(z.unit or x.unit, f"unit1 of {model.name}") or size) / size
-    along = (units.length(x.unit or z.unit, f"unit2 of {model.name}") or size) / size
-    grid = Grid(nz=z.n, dz=z.d * down, oz=z.o * down, nx=x.n, dx=x.d * along, ox=x.o * along)
-    return unit, (grid.ox, grid.x.last), seabed(read_real(model, 2), grid) if on_seabed else None
+    axes = []
+    for k, axis in enumerate((z, x) if y.n == 1 or y.label == "Mode" else (z, x, y), 1):
+        scale = (units.length(axis.unit or own, f"unit{k} of {model.name}") or size) / size
+        axes.append(Axis(axis.n, axis.o * scale, axis.d * scale))
+    grid = Grid.from_axes(*axes)
+    return unit, grid, seabed(read_real(model, grid.ndim), grid) if on_seabed else None
 
 
-def _line(call: Call, who: str, bed: Surface | None) -> tuple[Array, Array | Surface]:
-    """The x and z of the sources ("s") or the receivers ("r")."""
+def _limits(call: Call, name: str, grid: Grid | None) -> Limits:
+    axis = grid.coordinates.get(name) if grid else None
+    start, end = (axis.o, axis.last) if axis else UNLIMITED
+    return call.given.get(f"{name}min", start), call.given.get(f"{name}max", end)
+
+
+def _patch(
+    call: Call, who: str, areal: bool, bed: Surface | None
+) -> tuple[Array, Array | None, Array | Surface]:
+    """The x, y and z of the sources ("s") or the receivers ("r"). Lines have a column of y."""
     call.require(f"{who}x")
-    if bed and call[f"{who}z"] == "seabed":
-        if call[f"d{who}z"]:
-            raise ElmigError(f"{who}z=seabed sets every depth; leave out d{who}z=")
-        return _series(call, who, "x")[0], bed
-    x, z = _series(call, who, "xz")
-    return x, z
+    if areal:
+        call.require(f"{who}y")
+    surface = bed if call[f"{who}z"] == "seabed" else None
+    if surface and call[f"d{who}z"]:
+        raise ElmigError(f"{who}z=seabed sets every depth; leave out d{who}z=")
+    lines = call[f"n{who}y"]
+    found = _series(call, who, "x" + "y" * (areal and not lines) + "z" * (not surface))
+    if lines:
+        found["y"] = _series(call, who, "y", f"n{who}y")["y"][:, None]
+    return found["x"], found.get("y"), surface or found["z"]
 
 
-def _in_well(call: Call, unit: str) -> tuple[Array, Array]:
-    if call["rx"] or call["drx"] or call["rz"] == "seabed" or call["spread"] == "rolling":
+def _in_well(call: Call, path: Array, areal: bool) -> tuple[Array, Array | None, Array]:
+    lateral = call.options("rx", "drx", "nry", "dry").values()
+    if any(lateral) or call["rz"] == "seabed" or call["spread"] == "rolling":
         raise ElmigError("well= fixes the receivers; place them with nr=, rz= and drz= alone")
-    path = read_well(call["well"]) / (units.length(unit, "unit") or 1.0)
-    return along_well(path, _series(call, "r", "z")[0])
+    if areal and path.shape[1] + len(call["ry"] or ()) != 3:
+        raise ElmigError("the well needs its y once; give a column y in its table, or one ry=")
+    x, *y, z = along_well(path, _series(call, "r", "z")["z"])
+    return x, (y[0] if y else np.array(call["ry"])) if areal else None, z
 
 
-def _series(call: Call, who: str, coordinates: str) -> list[Array]:
-    keys = [who + coordinate for coordinate in coordinates]
-    count = call[f"n{who}"] or max(len(call[key]) for key in keys)
-    require_memory(100 * count, f"n{who}={count}", "use fewer")
+def _series(call: Call, who: str, coordinates: str, counter: str = "") -> dict[str, Array]:
+    """The values of some coordinates, as many as the key `counter` says: by default ns= or nr=."""
+    keys, counter = [who + coordinate for coordinate in coordinates], counter or f"n{who}"
+    count = call[counter] or max(len(call[key]) for key in keys)
+    require_memory(100 * count, f"{counter}={count}", "use fewer")
     for key in keys:
         listed = len(call[key])
         if listed > 1 and (listed != count or call[f"d{key}"]):
@@ -141,5 +194,5 @@ def _series(call: Call, who: str, coordinates: str) -> list[Array]:
             )
     if count > 1 and not any(len(call[key]) > 1 or call[f"d{key}"] for key in keys):
         steps = " or ".join(f"d{key}=" for key in keys)
-        raise ElmigError(f"n{who}={count} positions would all be at one place; give {steps}")
-    return [np.array(call[key]) + call[f"d{key}"] * np.arange(count) for key in keys]
+        raise ElmigError(f"{counter}={count} positions would all be at one place; give {steps}")
+    return {key[1]: np.array(call[key]) + call[f"d{key}"] * np.arange(count) for key in keys}

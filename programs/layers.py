@@ -25,15 +25,20 @@ from elmig.text import LARGEST, decode_lines
 @Program(
     input="a text table with a row for each layer, from the top down, and any of the columns "
     "layer, name, top, vp, vs, rho, epsilon, delta, gamma, azimuth",
-    output="one property in SI: z, x",
+    output="one property in SI: z, x[, y]",
     params=[
-        Param("horizons", INPUT_FILE, "a text table of points: horizon, x, z and perhaps corner"),
+        Param(
+            "horizons", INPUT_FILE, "a text table of points: horizon, x, z and perhaps y and corner"
+        ),
         Param("nz", COUNT, "samples in depth", required=True),
         Param("dz", POSITIVE, "spacing in depth", "m", required=True),
         Param("oz", REAL, "first depth", "m", "0"),
         Param("nx", COUNT, "samples along the line", required=True),
         Param("dx", POSITIVE, "spacing along the line; dz if not given", "m"),
         Param("ox", REAL, "first x", "m", "0"),
+        Param("ny", COUNT, "samples across the line; more than 1 makes the model 3D", default="1"),
+        Param("dy", POSITIVE, "spacing across the line; dx if not given", "m"),
+        Param("oy", REAL, "first y, or that of a 2D section through surfaces", "m", "0"),
         Param(
             "crossing",
             choice(*CROSSINGS),
@@ -58,11 +63,17 @@ def main(call: Call) -> None:
     A heading may give a unit, as in "Vp (km/s)". A horizon is the top of the layer whose name or
     number it bears; a column top gives flat ones. A horizon is a smooth curve through its points,
     with a sharp bend at each one that has y in the column corner, so two corners make a fault.
-    A sample takes the values of the layer that its centre lies in.
+    It holds for every y, unless its points have a y and so make a surface. A sample takes the
+    values of the layer that its centre lies in.
     """
     lines = decode_lines(call.stdin().read(LARGEST + 1), "the input")
     properties, horizons = parse_layers(lines, "the input", call["horizons"])
-    grid = Grid(**call.options("nz", "dz", "oz", "nx", "ox"), dx=call["dx"] or call["dz"])
+    if call["dy"] and "ny" not in call.given:
+        raise ElmigError("dy= is for a 3D model; give ny= too")
+    dx = call["dx"] or call["dz"]
+    grid = Grid(
+        **call.options("nz", "dz", "oz", "nx", "ox", "ny", "oy"), dx=dx, dy=call["dy"] or dx
+    )
     known = dict.fromkeys(("epsilon", "delta", "gamma"), np.zeros(len(horizons) + 1)) | properties
     files = {key: call[key] for key in QUANTITIES if call[key] or key == call["property"]}
     for key, path in files.items():
@@ -75,5 +86,5 @@ def main(call: Call) -> None:
     wanted = {key: known[key] for key in files}
     for key, values in grid_layers(wanted, horizons, grid, crossing=call["crossing"]).items():
         label, unit = QUANTITIES[key]
-        header = Header((grid.z, grid.x)).with_keys(label=label, unit=unit)
+        header = Header(grid.axes).with_keys(label=label, unit=unit)
         call.output(header, files[key]).write(values)

@@ -42,3 +42,27 @@ def test_distances_in_a_well_follow_its_path():
 def test_mistakes(mistake, message):
     with pytest.raises(ElmigError, match=message):
         mistake()
+
+
+def test_a_row_of_x_and_a_column_of_y_make_a_patch_that_rolls():
+    survey = lay_out(
+        100, 5, [-10, 10], 7, sy=[0, 50], ry=[[-20], [20]], rolling=True, ylimits=(0, 100)
+    )
+    assert survey.sources.tolist() == [[100, 0, 5], [100, 50, 5]]
+    assert survey.spread(1).tolist() == [[90, 30, 7], [110, 30, 7], [90, 70, 7], [110, 70, 7]]
+    assert survey.live(0).tolist() == [False, False, True, True]
+
+
+def test_a_3d_seabed_follows_y_and_a_2d_one_holds_for_every_y():
+    grid = Grid(nz=6, dz=10, oz=100, nx=3, dx=50, ny=2, dy=20, oy=-20)
+    bed = seabed([water(3, 1, 0), water(4, 2, 6)], grid)
+    assert bed([0, 50, 0, 50], [-20, -11, -9, 0]).tolist() == [125, 105, 135, 115]
+    assert seabed(water(3, 1, 0), GRID)([0, 50], [-900, 900]).tolist() == [125, 105]
+    with pytest.raises(ElmigError, match="all fluid at x=100, y=0"):
+        bed([100], [0])
+    with pytest.raises(ElmigError, match="no y"):
+        lay_out(0, 0, 0, bed)
+
+
+def test_distances_in_a_3d_well_count_y():
+    assert np.ravel(along_well([(0, 0, 0), (200, 300, 600)], 350)).tolist() == [100, 150, 300]

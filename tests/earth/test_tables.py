@@ -65,6 +65,9 @@ def test_flat_tops_and_horizons_mix(read):
         (NAMED, None, "line 3: this layer has no top"),
         (NAMED, "horizon x z\nsand 0 1\nshael 0 2", "'shael' is not the name"),
         (NAMED, "horizon x z\n2 0 1\n2 9 1\n2 5 1\n3 0 2", "line 3: the horizon turns back"),
+        (NAMED, "horizon x y z\n2 0 0 1\n2 9 - 1", "line 3: y is empty"),
+        (NAMED, "x y z\n0 0 1\n9 0 1\n0 9 1\n9 0 2", "line 5: the horizon has two depths"),
+        (NAMED, "x y z corner\n0 0 1\n9 0 1 y\n0 9 1", "line 3: the horizon covers an area"),
         (NAMED, "horizon x z corner\n2 0 1 maybe", "corner 'maybe'"),
         ("top vp\n0 1500\n500 2000\n400 2500", None, "line 4: the top, 400 m, is above"),
         ("top vp\n0 1.5\n500 2000", None, "line 2: vp '1.5' is in another unit"),
@@ -78,3 +81,10 @@ def test_flat_tops_and_horizons_mix(read):
 def test_mistakes(read, layers, horizons, message):
     with pytest.raises(ElmigError, match=message):
         read(layers, horizons)
+
+
+def test_surfaces_and_curves_share_a_table(read):
+    rows = "horizon,x,y (km),z\nsand,0,,10\nshale,0,0,20\n,900,0,21\n,0,0.5,22"
+    _, (sand, shale) = read(NAMED, rows)
+    assert sand.points.tolist() == [[0, 10]]
+    assert shale.points.tolist() == [[0, 0, 20], [900, 0, 21], [0, 500, 22]]

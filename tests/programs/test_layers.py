@@ -37,3 +37,14 @@ def test_standard_output_takes_any_property_or_none(sh):
 def test_mistakes_leave_nothing(sh, keys, message):
     assert message in sh.fails(f"{LAYERS} {keys}")
     assert [path.name for path in Path().iterdir()] == ["l.csv"]
+
+
+def test_a_3d_model_with_a_surface_and_an_azimuth(sh):
+    Path("l.csv").write_text("vp,gamma,azimuth\n2000,,\n3000,0.1,45\n")
+    Path("h.csv").write_text("x,y,z\n0,10,100\n10,10,100\n0,15,200\n")
+    sh(f"{LAYERS} ny=2 oy=10 horizons=h.csv azimuth=az.rsf > vp.rsf")
+    azimuth, header = rsf.read("az.rsf")
+    assert header.axis(3) == Axis(2, 10, 5, "Crossline", "m")
+    assert (header.keys["unit"], set(azimuth.flat)) == ("degrees", {0, 45})
+    assert azimuth.argmax(axis=-1).tolist() == [[20] * 3, [40] * 3]
+    assert "give ny=" in sh.fails(f"{LAYERS} horizons=h.csv dy=5")

@@ -1,6 +1,6 @@
-"""Laying out sources and receivers: on lines, on the seabed and down wells."""
+"""Laying out sources and receivers: on lines and patches, on the seabed and down wells."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +10,9 @@ from elmig.earth.grid import Grid
 from elmig.earth.survey import Survey
 from elmig.errors import ElmigError
 
-Surface = Callable[[Array], Array]
+Surface = Callable[..., Array]  # depth as a function of x, or of x and y
+Limits = tuple[float, float]
+UNLIMITED = (-np.inf, np.inf)
 
 
 def lay_out(
@@ -19,78 +21,114 @@ def lay_out(
     rx: ArrayLike,
     rz: ArrayLike | Surface,
     *,
+    sy: ArrayLike | None = None,
+    ry: ArrayLike | None = None,
     rolling: bool = False,
-    limits: tuple[float, float] = (-np.inf, np.inf),
+    limits: Limits = UNLIMITED,
+    ylimits: Limits = UNLIMITED,
 ) -> Survey:
     """A survey with sources at (`sx`, `sz`) and receivers at (`rx`, `rz`), in metres.
 
-    Each coordinate is a number or has one value for each position. A depth may also be a function
-    of x, such as `seabed` gives. In a `rolling` spread, `rx` is the offset from each source.
-    Receivers whose x is beyond the `limits` are absent (NaN); a source there is an error.
+    `sy` and `ry` make it 3D. Each coordinate is a number or has one value for each position, and
+    they broadcast: a row of x and a column of y make a patch, listed with x varying fastest. A
+    depth may also be a function of x, or in 3D of x and y, such as `seabed` gives.
+
+    In a `rolling` spread, `rx` and `ry` are offsets from each source. Receivers whose x is beyond
+    the `limits`, or y beyond the `ylimits`, are absent (NaN); a source there is an error.
     """
-    sources = _place(np.asarray(sx, np.float64), sz, limits)
-    if np.isnan(sources).any():
-        stray = np.broadcast_to(sx, len(sources))[np.isnan(sources[:, 0])][0]
+    if (sy is None) != (ry is None):
+        raise ElmigError("only one of sy and ry is given; a 3D survey needs both")
+    bounds = {"x": limits} if sy is None else {"x": limits, "y": ylimits}
+    sources, receivers = _rows(sx, sy, sz), _rows(rx, ry, rz)
+    if rolling:
+        receivers = np.tile(receivers, (len(sources), 1, 1))
+        receivers[..., :-1] += sources[:, None, :-1]
+    if (stray := ~_inside(sources, bounds)).any():
+        place = _spelled(sources[stray][0, :-1])
         raise ElmigError(
-            f"a source at x={stray:g} is off the line, which runs from {limits[0]:g} to "
-            f"{limits[1]:g}; move the sources, or use fewer"
+            f"a source at {place} is off {_extent(bounds)}; move the sources, or use fewer"
         )
-    receivers = _place(np.asarray(rx, np.float64) + (sources[:, :1] if rolling else 0), rz, limits)
-    if np.isnan(receivers).all():
-        raise ElmigError(
-            f"every receiver is off the line, which runs from {limits[0]:g} to {limits[1]:g}; "
-            "check their positions and unit"
-        )
+    present = _inside(receivers, bounds)
+    if not present.any():
+        raise ElmigError(f"every receiver is off {_extent(bounds)}; check their positions and unit")
+    receivers[~present] = np.nan
+    if callable(sz):
+        sources[:, -1] = sz(*sources[:, :-1].T)
+    if callable(rz):
+        receivers[present, -1] = rz(*receivers[present, :-1].T)
     return Survey(sources, receivers)
 
 
-def _place(x: Array, z: ArrayLike | Surface, limits: tuple[float, float]) -> Array:
+def _rows(x: ArrayLike, y: ArrayLike | None, z: ArrayLike | Surface) -> Array:
+    """Rows of (x, z) or (x, y, z). The depths on a surface are left at 0."""
+    given = [np.asarray(c, np.float64) for c in (x, y, 0 if callable(z) else z) if c is not None]
     try:
-        x, depth = np.broadcast_arrays(np.atleast_1d(x), np.zeros(1) if callable(z) else z)
+        return np.column_stack([c.ravel() for c in np.broadcast_arrays(*given)])
     except ValueError:
-        raise ElmigError("x and z differ in length; give one of each for every position") from None
-    slack = 1e-7 * np.abs(x).max(initial=0)
-    inside = (x >= limits[0] - slack) & (x <= limits[1] + slack)
-    positions = np.full((*x.shape, 2), np.nan)
-    positions[inside] = np.column_stack([x[inside], z(x[inside]) if callable(z) else depth[inside]])
-    return positions
+        names = "x and z" if y is None else "x, y and z"
+        raise ElmigError(f"{names} differ in length; give one of each for every position") from None
+
+
+def _inside(positions: Array, bounds: Mapping[str, Limits]) -> Array:
+    lateral = positions[..., :-1]
+    low, high = np.array(list(bounds.values())).T
+    slack = 1e-7 * np.abs(lateral).max(initial=0)
+    return np.asarray(((lateral >= low - slack) & (lateral <= high + slack)).all(axis=-1))
+
+
+def _extent(bounds: Mapping[str, Limits]) -> str:
+    spans = {name: f"from {low:g} to {high:g}" for name, (low, high) in bounds.items()}
+    if "y" in spans:
+        return f"the area, which runs {spans['x']} in x and {spans['y']} in y"
+    return f"the line, which runs {spans['x']}"
+
+
+def _spelled(lateral: Array) -> str:
+    return ", ".join(f"{name}={value:g}" for name, value in zip("xy", lateral, strict=False))
 
 
 def seabed(vs: ArrayLike, grid: Grid) -> Surface:
-    """The depth of the seabed as a function of x, from S speeds of shape `grid.shape`.
+    """The depth of the seabed as a function of x and y, from S speeds of shape `grid.shape`.
 
-    In the cell that holds x, it lies midway between the last fluid sample (vs = 0) and the first
-    solid one. Where there is no water, it is the first sample.
+    In the column that holds the place, it lies midway between the last fluid sample (vs = 0) and
+    the first solid one. Where there is no water, it is the first sample. A 2D model's seabed
+    holds for every y, and needs none.
     """
     solid = np.broadcast_to(np.asarray(vs) > 0, grid.shape)
-    if solid[:, 0].all():
+    if solid[..., 0].all():
         raise ElmigError("the model has no water on top; a seabed needs S speeds that start at 0")
-    grounded = np.asarray(solid.any(axis=1))
-    depths = grid.oz + grid.dz * np.maximum(solid.argmax(axis=1) - 0.5, 0)
+    grounded = np.asarray(solid.any(axis=-1))
+    depths = grid.oz + grid.dz * np.maximum(solid.argmax(axis=-1) - 0.5, 0)
 
-    def depth(x: Array) -> Array:
-        cells = np.floor((np.asarray(x) - grid.ox) / grid.dx + 0.5).astype(int)
-        columns = cells.clip(0, grid.nx - 1)
+    def depth(x: ArrayLike, y: ArrayLike | None = None) -> Array:
+        if y is None and grid.ndim == 3:
+            raise ElmigError("the seabed is 3D but the positions have no y; give sy and ry")
+        lateral = np.broadcast_arrays(x, 0 if y is None else y)[: grid.ndim - 1]
+        columns = tuple(
+            np.floor((values - axis.o) / axis.d + 0.5).astype(int).clip(0, axis.n - 1)
+            for values, axis in zip(lateral, grid.axes[1:], strict=True)
+        )[::-1]
         if (bottomless := ~grounded[columns]).any():
-            place = np.asarray(x)[bottomless][0]
-            raise ElmigError(f"the model is all fluid at x={place:g}; deepen it to the seabed")
+            place = _spelled(np.stack(lateral, axis=-1)[bottomless][0])
+            raise ElmigError(f"the model is all fluid at {place}; deepen it to the seabed")
         return np.asarray(depths[columns])
 
     return depth
 
 
-def along_well(path: ArrayLike, measured: ArrayLike) -> tuple[Array, Array]:
-    """The x and z at distances `measured` along a well from the first point of its `path`.
+def along_well(path: ArrayLike, measured: ArrayLike) -> tuple[Array, ...]:
+    """The coordinates at distances `measured` along a well from the first point of its `path`.
 
-    `path` holds rows of (x, z), and the well is straight between them.
+    `path` holds rows of (x, z) or (x, y, z), and the well is straight between them. The result has
+    an array for each of those coordinates.
     """
     points, distances = np.asarray(path, np.float64), np.atleast_1d(measured)
-    if points.shape[1:] != (2,) or len(points) < 2:
-        raise ElmigError("a well's path needs two or more points, as rows of (x, z)")
-    lengths = np.concatenate([[0], np.hypot(*np.diff(points, axis=0).T).cumsum()])
+    if points.shape[1:] not in ((2,), (3,)) or len(points) < 2:
+        raise ElmigError("a well's path needs two or more points, as rows of (x, z) or (x, y, z)")
+    lengths = np.concatenate([[0], np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum()])
     if distances.min() < 0 or distances.max() > lengths[-1] * (1 + 1e-9):
         raise ElmigError(
             f"positions from {distances.min():g} to {distances.max():g} along the well do not fit "
             f"its length of {lengths[-1]:g}; use fewer, or extend the path"
         )
-    return np.interp(distances, lengths, points[:, 0]), np.interp(distances, lengths, points[:, 1])
+    return tuple(np.interp(distances, lengths, column) for column in points.T)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from elmig.axis import Array
 from elmig.earth.grid import Grid
+from elmig.earth.surfaces import bearing, surface_depths
 from elmig.errors import ElmigError, warn
 
 CROSSINGS = ("lower", "upper")
@@ -21,6 +22,11 @@ class Horizon:
     The curve is smooth and never overshoots a point, and runs level beyond its ends. It bends
     sharply at the rows listed in `corners`, so two corners in a row make a fault. It may turn back
     in x only at a corner, as on a reverse fault. Two points with the same x make a vertical step.
+    On a 3D grid it holds for every y.
+
+    Rows of (x, y, z) make a surface, in any order and with no corners. It is like the curve along
+    x and y if the points fill a rectangular mesh, and a thin-plate spline if they are scattered.
+    If they lie on one line on the map, they are a curve along it, which holds to either side.
     """
 
     points: Array
@@ -29,30 +35,33 @@ class Horizon:
     def __post_init__(self) -> None:
         points = np.atleast_2d(np.asarray(self.points, np.float64))
         object.__setattr__(self, "points", points)
-        if points.shape[1:] != (2,) or not points.size or not np.isfinite(points).all():
-            raise ElmigError("a horizon needs one or more finite points, as rows of (x, z)")
+        if points.shape[1:] not in ((2,), (3,)) or not points.size or not np.isfinite(points).all():
+            raise ElmigError(
+                "a horizon needs one or more finite points, as rows of (x, z) or (x, y, z)"
+            )
         if not all(0 <= corner < len(points) for corner in self.corners):
             raise ElmigError(f"a horizon's corners must be rows from 0 to {len(points) - 1}")
-        if (row := stray_turn(points[:, 0], self.corners)) is not None:
-            raise ElmigError(
-                f"a horizon turns back at x={points[row, 0]:g} m; "
-                "list its points in order, or make that one a corner"
-            )
+        if flaw := first_flaw(points, self.corners):
+            raise ElmigError(f"a horizon {flaw[1]}")
 
     def beneath(self, grid: Grid) -> Array:
         """Which samples lie on or under the horizon, in the shape `grid.shape`."""
         # The slack settles a sample that lies on the horizon, whatever the rounding.
-        x, z = grid.x.values + 1e-9 * grid.dx, grid.z.values + 1e-6 * grid.dz
-        beneath = np.zeros(grid.shape, bool)
+        x, y, z = grid.x.values, grid.y.values, grid.z.values + 1e-6 * grid.dz
+        if (along := bearing(self.points)) is None:
+            return np.reshape(z >= surface_depths(self.points, x, y)[..., None], grid.shape)
+        distances = along[0] * x + 1e-9 * grid.dx
+        if along[1]:
+            distances = (distances + along[1] * y[:, None]).reshape(grid.shape[:-1])
+        beneath = np.zeros((*distances.shape, grid.nz), bool)
         # A sample is underneath if a vertical line crosses the curve above it an odd number of
         # times. That also holds where a reverse fault repeats the horizon.
-        for covered, depth in self._pieces(x):
+        for covered, depth in self._pieces(_profile(self.points, along), distances):
             beneath[covered] ^= z >= depth[:, None]
-        return beneath
+        return np.broadcast_to(beneath, grid.shape).copy()
 
-    def _pieces(self, x: Array) -> Iterator[tuple[Array, Array]]:
-        """For each smooth piece, which of `x` it covers and its depth there."""
-        points = self.points
+    def _pieces(self, points: Array, x: Array) -> Iterator[tuple[Array, Array]]:
+        """For each smooth piece of a profile, which of `x` it covers and its depth there."""
         first, last = (0, -1) if points[0, 0] <= points[-1, 0] else (-1, 0)
         yield x < points[first, 0], points[[first], 1]
         yield x >= points[last, 0], points[[last], 1]
@@ -71,11 +80,38 @@ class Horizon:
                 yield covered, PchipInterpolator(along, depth)(x[covered])
 
 
-def stray_turn(x: Array, corners: Sequence[int]) -> int | None:
-    """The first row at which `x` changes direction without being a corner."""
-    steps = np.diff(x)
-    turns = np.flatnonzero(steps[:-1] * steps[1:] < 0) + 1
-    return next((int(row) for row in turns if row not in corners), None)
+def _profile(points: Array, along: Array) -> Array:
+    """Rows of (distance, z) for points on a line with the bearing `along`."""
+    lateral = points[:, :-1]
+    return np.column_stack([(lateral * along[: lateral.shape[1]]).sum(axis=1), points[:, -1]])
+
+
+def first_flaw(points: Array, corners: Sequence[int]) -> tuple[int, str] | None:
+    """The first row that keeps `points` from making a horizon, and what the horizon does there."""
+
+    def at(row: int) -> str:
+        named = zip("xy", points[row, :-1], strict=False)
+        return ", ".join(f"{name}={value:.10g} m" for name, value in named)
+
+    if (along := bearing(points)) is not None:
+        steps = np.diff(_profile(points, along)[:, 0])
+        for row in map(int, np.flatnonzero(steps[:-1] * steps[1:] < 0) + 1):
+            if row not in corners:
+                return row, (
+                    f"turns back at {at(row)}; list its points in order, or for a reverse fault "
+                    "make that one a corner"
+                )
+        return None
+    if len(corners):
+        return corners[0], (
+            f"covers an area, so it cannot have a corner at {at(corners[0])}; put points close "
+            "together on both sides of the fault"
+        )
+    depths: dict[tuple[float, float], float] = {}
+    for row, (x, y, z) in enumerate(points.tolist()):
+        if depths.setdefault((x, y), z) != z:
+            return row, f"has two depths at {at(row)}; keep one"
+    return None
 
 
 def grid_layers(

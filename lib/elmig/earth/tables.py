@@ -8,7 +8,7 @@ import numpy as np
 
 from elmig import units
 from elmig.axis import Array
-from elmig.earth.layers import Horizon, stray_turn
+from elmig.earth.layers import Horizon, first_flaw
 from elmig.errors import ElmigError
 from elmig.tables import Table, parse_table
 from elmig.text import read_lines
@@ -38,7 +38,7 @@ _LAYER_NAMES = {
     "layer": "layernumber layerno number no n id index",
     "name": "layername formation lithology",
 }
-_POINT_NUMBERS = {"x": "distance", "z": "depth tvd"}
+_POINT_NUMBERS = {"x": "distance", "y": "", "z": "depth tvd"}
 _POINT_NAMES = {"horizon": "layer name interface top", "corner": "fault break sharp"}
 _YES = ("y", "yes", "true", "1", "x", "*", "corner", "fault", "break", "sharp")
 _NO = ("", "-", "n", "no", "false", "0")
@@ -54,7 +54,7 @@ def read_layers(
 
     `table` has a row for each layer, from the top down, and any of the columns layer, name, top,
     vp, vs, rho, epsilon, delta, gamma and azimuth. `horizons` has the columns horizon, x, z and
-    perhaps corner, and is not needed if `top` gives the depth of every layer.
+    perhaps y and corner, and is not needed if `top` gives the depth of every layer.
     """
     return parse_layers(read_lines(table), str(table), horizons)
 
@@ -87,8 +87,9 @@ def parse_layers(
 
 
 def read_well(table: File) -> Array:
-    """The path of a well as rows of (x, z) in metres, from a table with those two columns."""
-    return _points(parse_table(read_lines(table), str(table), _POINT_NUMBERS, {}))
+    """The path of a well in metres, from a table with the columns x, z and perhaps y."""
+    points = parse_table(read_lines(table), str(table), _POINT_NUMBERS, {})
+    return np.column_stack([_lengths(points, name) for name in ("xyz" if "y" in points else "xz")])
 
 
 def _properties(layers: Table) -> dict[str, Array]:
@@ -152,13 +153,10 @@ def _lengths(table: Table, column: str, blank: float | None = None) -> Array:
     return values * (_size(table, column, units.LENGTH, "m, km or ft") or 1.0)
 
 
-def _points(table: Table) -> Array:
-    return np.column_stack([_lengths(table, "x"), _lengths(table, "z")])
-
-
 def _horizons(path: File) -> dict[str, Horizon]:
     table = parse_table(read_lines(path), str(path), _POINT_NUMBERS, _POINT_NAMES)
-    points = _points(table)
+    y = _lengths(table, "y", np.nan) if "y" in table else np.full(len(table), np.nan)
+    xyz = np.column_stack([_lengths(table, "x"), y, _lengths(table, "z")])
     marks = [mark.lower() for mark in table.cells.get("corner", [""] * len(table))]
     _refuse(table, ~np.isin(marks, _YES + _NO), "corner", "is not understood; write y or nothing")
     groups: dict[str, list[int]] = {}
@@ -169,13 +167,16 @@ def _horizons(path: File) -> dict[str, Horizon]:
     horizons = {}
     for label, rows in groups.items():
         corners = [k for k, row in enumerate(rows) if marks[row] in _YES]
-        if (turn := stray_turn(points[rows, 0], corners)) is not None:
+        points, empty = xyz[rows], np.isnan(y[rows])
+        if empty.all():
+            points = points[:, [0, 2]]
+        elif empty.any():
             raise table.fault(
-                rows[turn],
-                f"the horizon turns back at x '{table.cells['x'][rows[turn]]}'; list its points "
-                "in order, or for a reverse fault put y in a column corner",
+                rows[empty.argmax()], "y is empty; give it for all of a horizon's points, or none"
             )
-        horizons[label] = Horizon(points[rows], corners)
+        if flaw := first_flaw(points, corners):
+            raise table.fault(rows[flaw[0]], f"the horizon {flaw[1]}")
+        horizons[label] = Horizon(points, corners)
     return horizons
 
 
