@@ -38,3 +38,9 @@ def test_the_edge_and_the_taper(inner, hyperbolic):
 def test_an_absent_receiver_gives_zeros(taper):
     result = mute(np.full((2, 3, TIME.n), np.nan), TIME, SURVEY, v=2000, taper=taper)
     assert (result[:, 2] == 0).all()
+
+
+def test_the_distance_counts_y():
+    time, survey = Axis(100, 0.005, 0.01), Survey([0, 100, 0], [[200, 400, 600], [0, -300, 0]])
+    muted = mute(np.ones((3, 2, 100)), time, survey, v=1000, taper=0)
+    assert muted.argmax(axis=-1).tolist() == [[70, 40]] * 3

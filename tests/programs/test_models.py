@@ -80,3 +80,22 @@ def test_resample(run):
     assert samples[2].tolist() == [0] * 4 + [500] * 4 + [600, 800] + [1000] * 3
     assert header.axes == (Axis(13, 0, 4, "Depth", "m"), AXES[1])
     np.testing.assert_allclose(run("< vs.rsf elmig-resample n2=7")[0], np.tile(VS[0], (7, 1)))
+
+
+def test_a_3d_model_is_smoothed_along_y_under_its_water(run):
+    axes = (*AXES, Axis(3, 0, 10, "Crossline", "m"))
+    speeds = np.where(VS > 0, np.float32([2000, 4000, 2000])[:, None, None], 1500)
+    rsf.write("vp3.rsf", speeds, axes)
+    rsf.write("vs3.rsf", [VS] * 3, axes)
+    for water in ("vs.rsf", "vs3.rsf"):
+        run(f"elmig-smooth < vp3.rsf rect1=2 rect2=2 rect3=2 slowness=y water={water}")
+        expected = np.where(VS > 0, 1 / (0.5 / 2000 + 0.5 / 4000), 1500)
+        np.testing.assert_allclose(rsf.read("out.rsf")[0][1], expected, rtol=1e-6)
+
+
+def test_a_3d_model_is_resampled_along_y(run):
+    rsf.write("vs3.rsf", [VS, 2 * VS], (*AXES, Axis(2, 0, 10, "Crossline", "m")))
+    run("elmig-resample < vs3.rsf d3=5 method=linear")
+    finer, header = rsf.read("out.rsf")
+    np.testing.assert_array_equal(finer, [VS, 1.5 * VS, 2 * VS])
+    assert header.axis(3) == Axis(3, 0, 5, "Crossline", "m")
