@@ -46,7 +46,8 @@ def per_file(kind: Kind) -> Kind:
         Param(
             "kind",
             per_file(choice(*KINDS)),
-            "auto draws up to 4 traces as curves, up to 48 in time as wiggles, more as an image",
+            "auto draws up to 4 traces as curves, up to 48 in time as wiggles, more as an image, "
+            "and z, x, y as a cube",
             default="auto",
         ),
         Param("shot", INTEGER, "which shot, from 0 as in sou=; the middle one if not given"),
@@ -80,7 +81,9 @@ def per_file(kind: Kind) -> Kind:
         Param("barunit", per_file(TEXT), "the colour bar's unit; the header's unit if not given"),
         *(
             param
-            for k, side in ((1, "the first axis drawn"), (2, "the second, or a curve's values"))
+            for k, side in enumerate(
+                ("the first axis drawn", "the second, or a curve's values", "a cube's third"), 1
+            )
             for param in (
                 Param(f"min{k}", REAL, f"the least value shown on {side}"),
                 Param(f"max{k}", REAL, "the greatest"),
@@ -88,10 +91,21 @@ def per_file(kind: Kind) -> Kind:
                 Param(f"unit{k}", TEXT, "its unit, in place of the header's; nothing is converted"),
             )
         ),
+        *(
+            Param(
+                f"slice{k}",
+                REAL,
+                f"the {name} of a cube's slice; the middle if not given",
+                f"unit{k}",
+            )
+            for k, name in enumerate(("depth", "x", "y"), 1)
+        ),
         Param("title", TEXT, "the text above the figure"),
         Param("titles", list_of(TEXT), "the text above each panel; an empty one keeps its own"),
         Param("credit", TEXT, "a caption under the figure"),
-        Param("sou", INPUT_FILE, "source positions to mark on the first depth section"),
+        Param(
+            "sou", INPUT_FILE, "source positions to mark on the first depth section, map or cube"
+        ),
         Param("rec", INPUT_FILE, "receiver positions to mark there"),
         Param("contour", INPUT_FILE, "a file whose contours are drawn over the panels"),
         Param("overlay", INPUT_FILE, "a file that is drawn over the panels, translucent"),
@@ -114,12 +128,16 @@ def main(call: Call) -> None:
     Each component or mode has a panel and a scale of its own. Of any further axis, such as shots
     or frames, one sample is read and drawn. Keys from kind= to barunit= that take a list have one
     value for each file: the last serves the rest, and an empty one leaves the default.
+
+    A 3D model, image or snapshot is drawn as an unfolded box of three slices, with red ticks
+    where they cut one another. f1=, f2= or f3= draws one slice alone, and a depth slice is a map.
     """
     output = call.stdout()
     readers = _inputs(call)
+    styles = [_style(call, index, len(readers)) for index in range(len(readers))]
     figure = plot(
-        *_sections(call, readers),
-        style=[_style(call, index, len(readers)) for index in range(len(readers))],
+        *_sections(call, readers, styles),
+        style=styles,
         title=call["title"] or "",
         titles=call["titles"] or (),
         credit=call["credit"] or "",
@@ -144,12 +162,20 @@ def _inputs(call: Call) -> list[Reader]:
     return [call.input(), *named]
 
 
-def _sections(call: Call, readers: list[Reader]) -> list[Section]:
+def _sections(call: Call, readers: list[Reader], styles: list[Style]) -> list[Section]:
     """The chosen part of the files with the most axes, and the usual part of the others."""
     indices = {k: call[f"f{k}"] for k in range(1, 10) if call[f"f{k}"] is not None}
-    choice = {"indices": indices, **call.options("shot", "frame")}
-    rank = max(reader.header.rank for reader in readers)
-    return [read_section(r, **choice if r.header.rank == rank else {}) for r in readers]
+    most = max((reader.header for reader in readers), key=lambda header: header.rank)
+    sections = []
+    for reader, style in zip(readers, styles, strict=True):
+        header = reader.header
+        choice = {"indices": indices, **call.options("shot", "frame")}
+        if header.rank < most.rank:
+            # A 3D model is cut where its image is.
+            shared = [k for k in indices if header.rank > 2 and header.axis(k) == most.axis(k)]
+            choice = {"indices": {k: indices[k] for k in shared}}
+        sections.append(read_section(reader, kind=style.kind, **choice))
+    return sections
 
 
 def _style(call: Call, index: int, files: int) -> Style:

@@ -54,3 +54,13 @@ def test_declaring_the_programs_loads_nothing_slow(sh):
     )
     loaded = sh(f"{sys.executable} -c 'import sys, elmig.flow, {names}; print(*sys.modules)'")
     assert not {"matplotlib", "scipy", "numba", "pooch", "SCons"} & set(loaded.split())
+
+
+def test_a_3d_model_is_cut_where_its_image_is(sh):
+    labels = ("Depth", "Distance", "Crossline")
+    axes = [Axis(8, 0, 10, label, "m") for label in labels]
+    rsf.write("vp.rsf", np.ones((8, 8, 8)), axes)
+    rsf.write("image.rsf", np.ones((2, 8, 8, 8)), [*axes, Axis(2, label="Mode")], modes="PP,PS")
+    assert sh("elmig-plot vp.rsf image.rsf slice1=20 format=svg").count(">Depth 20 m<") == 3
+    assert sh("elmig-plot vp.rsf image.rsf f3=1 format=svg").count("rossline 10 m<") == 3
+    assert ">Crossline 70 m<" in sh("elmig-plot vp.rsf frame=-1 format=svg")

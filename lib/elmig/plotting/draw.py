@@ -4,11 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from elmig import units
 from elmig.axis import Array, Axis
-from elmig.plotting.scales import caption, colour_map, scale_of
-from elmig.plotting.sections import Panel
-from elmig.plotting.style import Style
+from elmig.plotting.panels import Panel, in_unit_of, metres
+from elmig.plotting.scales import Scale, caption, colour_map
 from elmig.plotting.views import View
 
 if TYPE_CHECKING:
@@ -19,6 +17,7 @@ _MARKERS = {
     "Sources": {"marker": "*", "markersize": 9, "color": "red", "markeredgewidth": 0.4},
 }
 _MOST_MARKERS = 80
+_CUT_MARK = 0.1  # inches
 
 
 def image(axes: "Axes", bar: "Axes | None", view: View) -> None:
@@ -66,19 +65,32 @@ def curves(axes: "Axes", view: View) -> None:
         axes.legend(loc="upper right", fontsize=8)
 
 
+def cut_marks(axes: "Axes", across: float, up: float) -> None:
+    """Mark where a cube's other slices cut this one. A whole line would hide a flat reflector."""
+    look = {"color": "red", "linewidth": 0.9, "solid_capstyle": "butt"}
+    wide, tall = (_CUT_MARK * axes.figure.dpi / pixels for pixels in axes.bbox.size)
+    for end in (0, 1):
+        axes.axvline(across, end, abs(end - tall), **look)
+        axes.axhline(up, end, abs(end - wide), **look)
+
+
 def positions(axes: "Axes", view: View, name: str, points: Array) -> None:
-    """Mark the "Sources" or the "Receivers", given as rows of (x, z) in metres."""
-    points = points.reshape(-1, points.shape[-1])[:, [0, -1]]
+    """Mark the "Sources" or the "Receivers": rows of (x, z) or (x, y, z) in metres, projected."""
+    panel, names = view.panel, "xz" if points.shape[-1] == 2 else "xyz"
+    # A 2D line that runs along y has its positions as (distance, z) too.
+    columns = [names.index(k) for k in panel.plane] if names == "xyz" else [0, 1]
+    points = points.reshape(-1, len(names))
     points = np.unique(points[np.isfinite(points).all(axis=1)], axis=0)
-    x, z = (points / [_metres(view.panel.second), _metres(view.panel.first)]).T
+    x, z = (points[:, columns] / [metres(panel.second), metres(panel.first)]).T
     # Markers on the frame are drawn whole, so those beyond it have to be left out.
-    seen = (view.across.start <= x) & (x <= view.across.end)
-    seen &= (view.up.end <= z) & (z <= view.up.start)
-    marker = _MARKERS[name]
-    if seen.sum() > _MOST_MARKERS:  # their outlines would merge into a black band
+    low, high = sorted((view.up.start, view.up.end))
+    seen = (view.across.start <= x) & (x <= view.across.end) & (low <= z) & (z <= high)
+    marker, count = _MARKERS[name], seen.sum()
+    x, z = np.unique(np.column_stack([x, z])[seen], axis=0).T
+    if count > _MOST_MARKERS:  # their outlines would merge into a black band
         marker = {"marker": ".", "markersize": 3, "markeredgewidth": 0}
         marker["color"] = "red" if name == "Sources" else "orange"
-    (line,) = axes.plot(x[seen], z[seen], linestyle="", markeredgecolor="black", label=name)
+    (line,) = axes.plot(x, z, linestyle="", markeredgecolor="black", label=name)
     line.set(clip_on=False, zorder=3, **marker)
 
 
@@ -89,9 +101,8 @@ def contours(axes: "Axes", view: View, over: Panel) -> None:
         axes.contour(second.values, first.values, over.samples.T, 8, colors=colour, linewidths=0.5)
 
 
-def veil(axes: "Axes", view: View, over: Panel, opacity: float) -> None:
+def veil(axes: "Axes", view: View, over: Panel, scale: Scale, opacity: float) -> None:
     """A translucent layer. Waves are clear where they are quiet, so that what is beneath shows."""
-    scale = scale_of([over], Style(), 99)
     values = np.nan_to_num(over.samples.T, nan=(scale.low + scale.high) / 2)
     strength = np.clip(np.abs(values) / scale.high, 0, 1) if scale.signed else None
     axes.imshow(
@@ -112,15 +123,6 @@ def _extent(across: Axis, down: Axis) -> tuple[float, float, float, float]:
     return across.o - dx, across.last + dx, down.last + dz, down.o - dz
 
 
-def _metres(axis: Axis) -> float:
-    return units.size_of(axis.unit, units.LENGTH) or 1.0
-
-
 def _rescaled(over: Panel, under: Panel) -> tuple[Axis, Axis]:
     """The second and first axes of `over`, in the units of `under`."""
-
-    def rescaled(axis: Axis, like: Axis) -> Axis:
-        factor = _metres(axis) / _metres(like) if axis.unit and like.unit else 1.0
-        return Axis(axis.n, axis.o * factor, axis.d * factor)
-
-    return rescaled(over.second, under.second), rescaled(over.first, under.first)
+    return in_unit_of(over.second, under.second), in_unit_of(over.first, under.first)

@@ -12,14 +12,16 @@ from elmig.axis import Array, Axis
 from elmig.errors import ElmigError, warn
 from elmig.plotting import draw
 from elmig.plotting.backend import settings
-from elmig.plotting.layout import BAR_GAP, BAR_WIDTH, Place, arrange
-from elmig.plotting.sections import Panel, Section, split
+from elmig.plotting.frames import Frame, frames_of
+from elmig.plotting.layout import arrange
+from elmig.plotting.panels import Panel
+from elmig.plotting.scales import scale_of
+from elmig.plotting.sections import Section, split
 from elmig.plotting.style import Style
 from elmig.plotting.views import View, is_section, views_of
 from elmig.rsf import Header
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 # Inches for a line, and characters to the inch, of the title and of the credit.
@@ -45,17 +47,23 @@ def plot(
 
     A section is an array of shape (..., n2, n1), or the (samples, header) that `rsf.read` gives.
     `style` is one for all of them or one for each. `title` goes above the figure, `titles` above
-    the panels, and `credit` under it all.
+    the panels, and `credit` under it all. A section in z, x and y is a cube, drawn as three slices.
 
-    `sources` and `receivers`, rows of (x, z) in metres, are marked on the first depth section.
+    `sources` and `receivers`, rows of (x, z) or (x, y, z) in metres, are projected onto the first
+    depth section, map or cube.
     The contours of `contour` and a translucent `overlay` are drawn on every panel like them.
     `columns` is the number of panels side by side, and `width` that of the figure in inches.
     """
     styles = style if isinstance(style, Sequence) else [style or Style()] * len(sections)
     if not sections or len(styles) != len(sections):
         raise ElmigError("give one or more sections to plot, and one style for all or for each")
-    groups = [views_of(_panels(one), look) for one, look in zip(sections, styles, strict=True)]
+    groups = [
+        views_of(_panels(one, look.kind), look) for one, look in zip(sections, styles, strict=True)
+    ]
     views = _titled([view for group in groups for view in group], title, titles)
+    sliced = any(getattr(look, f"slice{k}") is not None for look in styles for k in (1, 2, 3))
+    if sliced and not any(view.faces for view in views):
+        raise ElmigError("slice1= to slice3= are for cubes, and there is none; try kind=cube")
     places, width, height = arrange(views, columns, width)
     heading = textwrap.wrap(title, int(_TITLE_PITCH * width)) if len(views) > 1 or titles else []
     footing = textwrap.wrap(credit, int(_CREDIT_PITCH * (width - places[0].left)))
@@ -66,12 +74,11 @@ def plot(
         from matplotlib.figure import Figure
 
         figure = Figure((width, height))
-        frames = [
-            _draw(figure, view, replace(place, top=place.top + above))
+        drawn = [
+            frames_of(figure, view, replace(place, top=place.top + above))
             for view, place in zip(views, places, strict=True)
         ]
-        drawn = list(zip(frames, views, strict=True))
-        _cover(drawn, contour, overlay, opacity)
+        _cover([frame for frames in drawn for frame in frames], contour, overlay, opacity)
         _mark(drawn, {"Receivers": receivers, "Sources": sources})
         if heading:
             figure.suptitle("\n".join(heading), y=1 - 0.08 / height, fontsize=12)
@@ -81,7 +88,7 @@ def plot(
     return figure
 
 
-def _panels(section: Section | Array) -> list[Panel]:
+def _panels(section: Section | Array, kind: str = "auto") -> list[Panel]:
     if isinstance(section, tuple):
         samples, header = np.asarray(section[0]), section[1]
     else:
@@ -89,7 +96,7 @@ def _panels(section: Section | Array) -> list[Panel]:
         header = Header(tuple(Axis(n) for n in reversed(samples.shape)))
     if bad := np.count_nonzero(~np.isfinite(samples)):
         warn(f"{bad} of {samples.size} samples are NaN or infinite")
-    return split(samples, header)
+    return split(samples, header, kind)
 
 
 def _titled(views: list[View], title: str, titles: Sequence[str]) -> list[View]:
@@ -105,33 +112,8 @@ def _titled(views: list[View], title: str, titles: Sequence[str]) -> list[View]:
     ]
 
 
-def _draw(figure: "Figure", view: View, place: Place) -> "Axes":
-    def box(left: float, width: float) -> "Axes":
-        across, up = figure.get_size_inches()
-        bottom = 1 - (place.top + place.height) / up
-        return figure.add_axes((left / across, bottom, width / across, place.height / up))
-
-    axes = box(place.left, place.width)
-    # The limits are fixed first, so that nothing drawn later can move them.
-    axes.set(xlim=(view.across.start, view.across.end), ylim=(view.up.start, view.up.end))
-    if view.kind == "image":
-        bar = box(place.left + place.width + BAR_GAP, BAR_WIDTH) if view.has_bar else None
-        draw.image(axes, bar, view)
-    elif view.kind == "wiggle":
-        draw.wiggles(axes, view)
-    else:
-        draw.curves(axes, view)
-    # Type is about 0.6 of its size wide, and a long title shrinks to fit its panel.
-    fitting = 72 * place.width / (0.55 * len(view.panel.title) or 1)
-    axes.set_title(view.panel.title, loc="left", pad=5, fontsize=min(10, max(fitting, 6)))
-    axes.set_xlabel(view.across.text if place.labels_below else "")
-    axes.set_ylabel(view.up.text if place.labels_left else "")
-    axes.tick_params(labelbottom=place.labels_below, labelleft=place.labels_left)
-    return axes
-
-
 def _cover(
-    drawn: list[tuple["Axes", View]],
+    drawn: list[Frame],
     contour: Section | None,
     overlay: Section | None,
     opacity: float,
@@ -143,26 +125,38 @@ def _cover(
             continue
         over = _panels(section)[0]
         alike = [
-            (axes, view)
+            (axes, view, plane)
             for axes, view in drawn
-            if view.kind != "curve" and view.panel.in_time == over.in_time
+            if view.kind != "curve" and (plane := over.facing(view.panel))
         ]
         if not alike:
             raise ElmigError(f"no panel has axes like those of {key}=; leave it out")
-        for axes, view in alike:
-            if key == "overlay":
-                draw.veil(axes, view, over, opacity)
-            else:
-                draw.contours(axes, view, over)
+        if key == "overlay":
+            scale = scale_of([plane for _, _, plane in alike], Style(), 99)
+            for axes, view, plane in alike:
+                draw.veil(axes, view, plane, scale, opacity)
+        else:
+            for axes, view, plane in alike:
+                draw.contours(axes, view, plane)
 
 
-def _mark(drawn: list[tuple["Axes", View]], positions: dict[str, ArrayLike | None]) -> None:
+def _mark(drawn: list[list[Frame]], positions: dict[str, ArrayLike | None]) -> None:
     given = {name: np.atleast_2d(rows) for name, rows in positions.items() if rows is not None}
-    maps = [(axes, view) for axes, view in drawn if view.kind != "curve" and not view.panel.in_time]
-    if given and maps:
-        axes, view = next((pair for pair in maps if is_section(pair[1].panel)), maps[0])
-        for name, points in given.items():
-            if points.shape[-1] not in (2, 3):
-                raise ElmigError(f"the {name.lower()} are not (x, z) positions; check the file")
+    firsts = [(frames[0][1], frames) for frames in drawn]
+    maps = [(v.panel, frames) for v, frames in firsts if v.kind != "curve" and not v.panel.in_time]
+    if not (given and maps):
+        return
+    panel, frames = next((pair for pair in maps if is_section(pair[0])), maps[0])
+    for name, points in given.items():
+        if points.shape[-1] not in ((3,) if panel.is_map else (2, 3)):
+            wanted = "(x, y, z)" if panel.is_map else "(x, z) or (x, y, z)"
+            raise ElmigError(f"the {name.lower()} are not {wanted} positions; check the file")
+        for axes, view in frames if points.shape[-1] == 3 else frames[:1]:
             draw.positions(axes, view, name, points)
+    axes = frames[0][0]
+    if len(frames) == 1:
         axes.legend(loc="lower right", fontsize=7, ncols=2, handletextpad=0.1, columnspacing=0.8)
+    else:  # in the corner that a cube leaves free
+        top = frames[-1][0]
+        corner = {"bbox_to_anchor": (1, 1), "bbox_transform": top.transAxes, "borderaxespad": 0}
+        axes.legend(loc="upper left", fontsize=7, handletextpad=0.1, frameon=False, **corner)

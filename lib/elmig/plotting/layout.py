@@ -34,7 +34,9 @@ def arrange(
     """
     columns = min(columns or _columns(views), len(views))
     rows = [views[start : start + columns] for start in range(0, len(views), columns)]
-    labelled = [k == 0 or view.up != row[k - 1].up for row in rows for k, view in enumerate(row)]
+    labelled = [
+        k == 0 or view.left != row[k - 1].left for row in rows for k, view in enumerate(row)
+    ]
     lefts = [_LEFT if any(labelled[k::columns]) else 0.0 for k in range(columns)]
     rights = [
         _BAR if any(view.has_bar for view in views[k::columns]) else 1.5 * _GAP
@@ -55,7 +57,7 @@ def arrange(
         top += _GAP / 2 + _TITLE * any(view.panel.title for view in row)
         for k, view in enumerate(row):
             under = len(places) + columns
-            below = under >= len(views) or views[under].across != view.across
+            below = under >= len(views) or views[under].below != view.below
             left = sum(lefts[: k + 1]) + sum(rights[:k]) + k * frame
             places.append(Place(left, top, frame, frame * view.ratio, labelled[len(places)], below))
         last = places[-len(row) :]

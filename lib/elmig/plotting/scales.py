@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from elmig.errors import ElmigError
-from elmig.plotting.sections import Panel
+from elmig.plotting.panels import Panel
 from elmig.plotting.style import Style
 
 # The letters by which Madagascar's users know the commonest colour maps.

@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from elmig import units
 from elmig.axis import Array, Axis
 from elmig.errors import ElmigError
 from elmig.machine import require_memory
+from elmig.plotting.panels import Panel, direction
 from elmig.rsf import Header, Reader
 
 Section = tuple[Array, Header]
@@ -17,46 +19,29 @@ _NAMED_BY = {"Mode": "modes", "Component": "components"}
 _MOST_PANELS = 16
 
 
-@dataclass(frozen=True, eq=False)
-class Panel:
-    """Samples of shape (`second.n`, `first.n`). `waves` says that they swing about zero."""
-
-    samples: Array
-    first: Axis
-    second: Axis
-    title: str
-    label: str
-    unit: str
-    waves: bool
-
-    @property
-    def in_depth(self) -> bool:
-        return self.first.label.lower() in ("depth", "z")
-
-    @property
-    def in_time(self) -> bool:
-        return self.first.label.lower() in ("time", "t") or self.first.unit in ("s", "ms")
-
-
 def read_section(
     reader: Reader,
     *,
     shot: int | None = None,
     frame: int | None = None,
     indices: Mapping[int, int] | None = None,
+    kind: str = "auto",
 ) -> Section:
     """Just the samples of `reader` that a figure shows, and a header for them.
 
     `shot` is a value on the axis labelled Shot, `frame` an index on the last axis that is not
     drawn (Shot only if there is no other), and `indices` an index for any axis by number. Other
-    such axes give their middle.
+    such axes give their middle. The `kind` of plot decides whether two axes are drawn or three.
     """
     header = _with_roles(reader.header)
     chosen = dict(indices or {})
     if shot is not None:
         chosen |= _shot_index(header, shot)
-    hidden = _hidden_axes(header, chosen)
+    free = [k for k in _long_axes(header) if k not in chosen]
+    drawn = _drawn(header, free, kind)
+    hidden = free[len(drawn) :]
     if frame is not None:
+        hidden = hidden or free[2:]  # the frames of a lone cube are its slices
         if not hidden:
             raise ElmigError(f"{reader.name} has just one frame; leave out frame=")
         times = [k for k in hidden if header.axis(k).label.capitalize() != "Shot"]
@@ -71,7 +56,9 @@ def read_section(
             )
         chosen[k] = index % axis.n
         part = part.with_axis(k, replace(axis, n=1, o=axis.o + axis.d * chosen[k]))
-    require_memory(40 * part.size, f"drawing {reader.name}", "thin it with elmig-window")
+    # Only three slices of a cube are worked on.
+    size = 3 * header.dtype.itemsize if len(set(drawn) - set(chosen)) == 3 else 40
+    require_memory(size * part.size, f"drawing {reader.name}", "thin it with elmig-window")
     pieces = _pieces(reader, [axis.n for axis in header.axes], chosen)
     return np.concatenate(list(pieces)).reshape(part.shape), part
 
@@ -121,11 +108,34 @@ def _long_axes(header: Header) -> list[int]:
     return [k for k, axis in enumerate(header.axes, 1) if axis.n > 1 and not _role(axis)]
 
 
-def _hidden_axes(header: Header, chosen: Mapping[int, int]) -> list[int]:
-    return [k for k in _long_axes(header) if k not in chosen][2:]
+def _drawn(header: Header, free: list[int], kind: str) -> list[int]:
+    """Those of the `free` axes that are drawn: two, or the three of a cube."""
+    if kind == "cube" and len(free) < 3:
+        raise ElmigError("kind=cube needs three axes to draw; leave it out, or fix fewer axes")
+    axes = [header.axis(k) for k in free[:3]]
+    solid = len(axes) == 3 and direction(axes[0]) == "z" and all(map(_is_lateral, axes[1:]))
+    return free[: 3 if kind == "cube" or (kind == "auto" and solid) else 2]
 
 
-def split(samples: Array, header: Header) -> list[Panel]:
+def _is_lateral(axis: Axis) -> bool:
+    if axis.label:
+        return direction(axis) in ("x", "y") or axis.label.lower() == "inline"
+    return bool(units.size_of(axis.unit, units.LENGTH))
+
+
+def _lie(header: Header, drawn: list[int]) -> tuple[str, Axis | None]:
+    """The `plane` and `cut` of a panel with these axes."""
+    plane = "".join(direction(header.axis(k)) for k in reversed(drawn))
+    if plane not in ("yz", "xy", "yx"):
+        plane = "xz"
+    (missing,) = set("xyz") - set(plane)
+    for k, axis in enumerate(header.axes, 1):
+        if k not in drawn and direction(axis) == missing:
+            return plane, replace(axis, n=1, o=float(axis.values[axis.n // 2]))
+    return plane, None
+
+
+def split(samples: Array, header: Header, kind: str = "auto") -> list[Panel]:
     """One panel for each component or mode. Axes that cannot be drawn give their middle."""
     header = _with_roles(header)
     if samples.size != header.size:
@@ -134,8 +144,10 @@ def split(samples: Array, header: Header) -> list[Panel]:
     cube = samples.reshape([axis.n for axis in reversed(header.axes)]).T
     if np.iscomplexobj(cube):
         cube = np.abs(cube)
-    drawn = _long_axes(header)[:2] or [1]
+    drawn = _drawn(header, _long_axes(header), kind) or [1]
     first, second, *_ = *(header.axis(k) for k in drawn), Axis(1)
+    third = header.axis(drawn[2]) if len(drawn) == 3 else None
+    lie = _lie(header, drawn)
     others = {k: axis for k, axis in enumerate(header.axes, 1) if k not in drawn}
     roles = {k: axis for k, axis in others.items() if _role(axis)}
     if math.prod(axis.n for axis in roles.values()) > _MOST_PANELS:
@@ -144,14 +156,14 @@ def split(samples: Array, header: Header) -> list[Panel]:
     panels = []
     for indices in np.ndindex(*(axis.n for axis in roles.values())):
         at = {k: axis.n // 2 for k, axis in others.items()} | dict(zip(roles, indices, strict=True))
-        plane = cube[tuple(at.get(k, slice(None)) for k in range(1, cube.ndim + 1))]
+        part = cube[tuple(at.get(k, slice(None)) for k in range(1, cube.ndim + 1))]
         names = {_role(axis): _name(header, axis, at[k]) for k, axis in roles.items()}
         label, unit = _quantity(header, names.get("components", ""))
         shown = [f"Component {n}" if key == "components" else n for key, n in names.items()]
         title = ", ".join(shown + where) or header.keys.get("title") or header.keys.get("label", "")
         waves = bool(roles) and not np.iscomplexobj(samples)
-        values = plane.T.reshape(second.n, first.n).astype(np.float64)
-        panels.append(Panel(values, first, second, title, label, unit, waves))
+        values = part.T if third else part.T.reshape(second.n, first.n).astype(np.float64)
+        panels.append(Panel(values, first, second, title, label, unit, waves, third, *lie))
     return panels
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from elmig.errors import ElmigError
 
-KINDS = ("auto", "image", "wiggle", "curve")
+KINDS = ("auto", "image", "wiggle", "curve", "cube")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,10 +31,17 @@ class Style:
     max1: float | None = None
     min2: float | None = None
     max2: float | None = None
+    min3: float | None = None
+    max3: float | None = None
+    slice1: float | None = None
+    slice2: float | None = None
+    slice3: float | None = None
     label1: str | None = None
     label2: str | None = None
+    label3: str | None = None
     unit1: str | None = None
     unit2: str | None = None
+    unit3: str | None = None
     screenratio: float | None = None
 
     def __post_init__(self) -> None:
@@ -42,7 +49,7 @@ class Style:
             raise ElmigError(f"kind={self.kind} is not one of {', '.join(KINDS)}")
         if self.pclip is not None and not 0 < self.pclip <= 100:
             raise ElmigError(f"pclip={self.pclip:g} is not a percentile; give one up to 100")
-        for low, high in (("minval", "maxval"), ("min1", "max1"), ("min2", "max2")):
+        for low, high in ((f"min{k}", f"max{k}") for k in ("val", 1, 2, 3)):
             ends = getattr(self, low), getattr(self, high)
             if None not in ends and ends[0] >= ends[1]:
                 raise ElmigError(f"{low}={ends[0]:g} is not below {high}={ends[1]:g}; swap them")

@@ -8,23 +8,35 @@ import numpy as np
 from elmig import units
 from elmig.axis import Array, Axis
 from elmig.errors import ElmigError
+from elmig.plotting.panels import PLANES, Panel, direction
 from elmig.plotting.scales import Scale, caption, scale_of
-from elmig.plotting.sections import Panel
 from elmig.plotting.style import Style
 
 _MOST_CURVES = 4
 _MOST_WIGGLES = 48
 # Heights over widths between which a section at true scale can be read.
 _FLATTEST, _TALLEST = 1 / 6, 2.5
+# The least length of a cube's edge over that of its edge along x, which leaves room for labels.
+_THINNEST = 0.4
 
 
 @dataclass(frozen=True)
 class Ruler:
-    """One side of a panel: its ends, left to right or bottom to top, and its text."""
+    """One side of a panel: its ends, left to right or bottom to top, its label and its unit."""
 
     start: float
     end: float
-    text: str
+    label: str
+    unit: str
+    power: int = 0
+
+    @property
+    def text(self) -> str:
+        return caption(self.label, self.unit, self.power)
+
+    def at(self, place: float, number: int) -> str:
+        """A place on this side, which is axis `number`, in words, such as "Depth 150 m"."""
+        return f"{self.label or f'Axis {number} at'} {round(place, 9):.8g} {self.unit}".strip()
 
     @property
     def length(self) -> float:
@@ -33,7 +45,10 @@ class Ruler:
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """A panel with every choice made. `ratio` is its height over its width."""
+    """A panel with every choice made. `ratio` is its height over its width.
+
+    A cube has three `faces`, in the order of `PLANES`, and the sides of the first.
+    """
 
     panel: Panel
     style: Style
@@ -42,54 +57,108 @@ class View:
     across: Ruler
     up: Ruler
     ratio: float
+    faces: tuple["View", ...] = ()
 
     @property
     def has_bar(self) -> bool:
-        return self.kind == "image" and self.style.scalebar
+        return self.kind in ("image", "cube") and self.style.scalebar
+
+    @property
+    def left(self) -> list[Ruler]:
+        """What is labelled on the left."""
+        return [self.up, *(top.up for top in self.faces[2:])]
+
+    @property
+    def below(self) -> list[Ruler]:
+        """What is labelled underneath."""
+        return [self.across, *(side.across for side in self.faces[1:2])]
 
 
 def views_of(panels: Sequence[Panel], style: Style) -> list[View]:
     """The views of one file's panels."""
+    kind = _kind(panels[0]) if style.kind == "auto" else style.kind
+    shown = [_planes(panel, style, kind) for panel in panels]
     views = []
-    for panel in panels:
-        kind = _kind(panel) if style.kind == "auto" else style.kind
+    for panel, planes in zip(panels, shown, strict=True):
         # Pressure and velocity have no common scale.
-        alike = [other for other in panels if other.unit == panel.unit]
-        peers = alike if style.gainpanel == "all" else [panel]
+        alike = [plane for other in shown for plane in other if plane.unit == panel.unit]
+        peers = alike if style.gainpanel == "all" else planes
         seen = [_windowed(peer, style, kind) for peer in peers]
         scale = scale_of(seen, style, 100 if kind == "curve" else 99)
-        first = _ruler(panel.first, style, 1, 0.5 if kind == "image" else 0)
-        down = replace(first, start=first.end, end=first.start)
-        if kind == "curve":
-            values = _value_ruler(panel, style, scale)
-            across, up = (values, down) if panel.in_depth else (first, values)
-            ratio = 1.6 if panel.in_depth else 0.4
-            if panel.title == panel.label:  # it already stands beside the values
-                panel = replace(panel, title="")
+        if kind == "cube":
+            views.append(_cube(panel, [_flat(face, style, "image", scale) for face in planes]))
         else:
-            across, up = _ruler(panel.second, style, 2, 0.5 if kind == "image" else 1.5), down
-            ratio = _ratio(panel, across, up)
-        views.append(View(panel, style, kind, scale, across, up, style.screenratio or ratio))
+            views.append(_flat(planes[0], style, kind, scale))
     return views
 
 
+def _planes(panel: Panel, style: Style, kind: str) -> list[Panel]:
+    """What is drawn of a panel: itself, or three slices of a cube."""
+    if kind != "cube":
+        return [panel.upright() if kind == "image" else panel]
+    faces = []
+    for plane, number in zip(PLANES, (3, 2, 1), strict=True):
+        axis, place = panel.normal(plane), getattr(style, f"slice{number}")
+        side = _ruler(axis, style, number, 0.5)
+        seen = axis.values[_within(axis, style, number)]
+        if place is None:
+            place = seen[seen.size // 2] if seen.size else side.start
+        elif not (
+            side.start <= place <= side.end and abs(axis.values - place).min() <= abs(axis.d)
+        ):
+            raise ElmigError(
+                f"slice{number}={place:g} is outside the cube; choose from "
+                f"{max(side.start, axis.values.min()):g} to {min(side.end, axis.values.max()):g}"
+            )
+        faces.append(panel.face(plane, place))
+    return faces
+
+
+def _flat(panel: Panel, style: Style, kind: str, scale: Scale) -> View:
+    first = _ruler(panel.first, style, panel.numbers[0], 0.5 if kind == "image" else 0)
+    down = replace(first, start=first.end, end=first.start)
+    if kind == "curve":
+        values = _value_ruler(panel, style, scale)
+        across, up = (values, down) if panel.in_depth else (first, values)
+        ratio = 1.6 if panel.in_depth else 0.4
+        if panel.title == panel.label:  # it already stands beside the values
+            panel = replace(panel, title="")
+    else:
+        across = _ruler(panel.second, style, panel.numbers[1], 0.5 if kind == "image" else 1.5)
+        up = first if panel.plane == "xy" else down
+        ratio = _ratio(panel, across, up)
+    return View(panel, style, kind, scale, across, up, style.screenratio or ratio)
+
+
+def _cube(panel: Panel, faces: list[View]) -> View:
+    """The faces of a cube, with shapes that fit together. `screenratio` is that of the front."""
+    front, side, top = faces
+    tall = front.style.screenratio or max(front.ratio, _THINNEST)
+    deep = max(_ratio(top.panel, top.across, top.up), _THINNEST)
+    fitted = replace(front, ratio=tall), replace(side, ratio=tall / deep), replace(top, ratio=deep)
+    return replace(front, panel=panel, kind="cube", ratio=(tall + deep) / (1 + deep), faces=fitted)
+
+
 def _kind(panel: Panel) -> str:
-    if panel.second.n <= _MOST_CURVES:
+    if panel.third:
+        return "cube"
+    if panel.second.n <= _MOST_CURVES and not panel.is_map:
         return "curve"
     return "wiggle" if panel.in_time and panel.second.n <= _MOST_WIGGLES else "image"
 
 
 def _windowed(panel: Panel, style: Style, kind: str) -> Panel:
     """`panel` with only the samples in view, which are the ones that should set its scale."""
-
-    def within(axis: Axis, low: float | None, high: float | None) -> Array:
-        low, high = -np.inf if low is None else low, np.inf if high is None else high
-        return (axis.values >= low) & (axis.values <= high)
-
-    samples = panel.samples[:, within(panel.first, style.min1, style.max1)]
+    samples = panel.samples[:, _within(panel.first, style, panel.numbers[0])]
     if kind != "curve":
-        samples = samples[within(panel.second, style.min2, style.max2)]
+        samples = samples[_within(panel.second, style, panel.numbers[1])]
     return replace(panel, samples=samples)
+
+
+def _within(axis: Axis, style: Style, number: int) -> Array:
+    low, high = getattr(style, f"min{number}"), getattr(style, f"max{number}")
+    low, high = -np.inf if low is None else low, np.inf if high is None else high
+    return np.asarray((axis.values >= low) & (axis.values <= high))
 
 
 def _ruler(axis: Axis, style: Style, number: int, margin: float) -> Ruler:
@@ -108,7 +177,7 @@ def _ruler(axis: Axis, style: Style, number: int, margin: float) -> Ruler:
             f"the axis runs from {first:g} to {last:g}"
         )
     label, unit = axis.label if label is None else label, axis.unit if unit is None else unit
-    return Ruler(low, high, caption(label, unit))
+    return Ruler(low, high, label, unit)
 
 
 def _value_ruler(panel: Panel, style: Style, scale: Scale) -> Ruler:
@@ -119,14 +188,14 @@ def _value_ruler(panel: Panel, style: Style, scale: Scale) -> Ruler:
     label = panel.label if style.label2 is None else style.label2
     unit = panel.unit if style.unit2 is None else style.unit2
     size = 10.0**scale.power
-    return Ruler(low / size, high / size, caption(label, unit, scale.power))
+    return Ruler(low / size, high / size, label, unit, scale.power)
 
 
 def is_section(panel: Panel) -> bool:
-    """Whether a panel is a vertical slice of the earth, with a length along both sides."""
+    """Whether a panel is a slice of the earth, with a length along both sides."""
     if units.size_of(panel.second.unit, units.LENGTH):
         return panel.in_depth or bool(units.size_of(panel.first.unit, units.LENGTH))
-    return panel.in_depth and panel.second.label.lower() in ("distance", "x", "y")
+    return direction(panel.second) in ("x", "y") and bool(direction(panel.first))
 
 
 def _ratio(panel: Panel, across: Ruler, up: Ruler) -> float:
