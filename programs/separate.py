@@ -41,7 +41,7 @@ def main(call: Call) -> None:
     uneven, absent or dead. P is positive in its direction of travel, and S toward +x. The header
     records surface=, method= and flip=.
     """
-    earth = ModelKeys(call, needs_density=False)
+    earth = ModelKeys(call, idle=("rho",))
     gathers = Gathers(call, earth.length)
     model = earth.gridless_model(gathers.survey)
 

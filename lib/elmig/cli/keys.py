@@ -70,6 +70,13 @@ SURVEY_KEYS = (
     Param("dt", POSITIVE, "sampling of a modelled trace", "s"),
 )
 
+TOLERANCE = Param(
+    "tolerance",
+    POSITIVE,
+    "the largest error of the low-rank qP projection, where VTI rock varies",
+    default="0.002",
+)
+
 FD_KEYS = (
     Param("order", INTEGER, "of the differences in space: 4 or 8", default="8"),
     Param("step", POSITIVE, "the time step; by default just under the stability limit", "s"),

@@ -1,6 +1,6 @@
 """Earth models, read from files and numbers on the command line and brought to SI."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ from elmig.rsf import Header, Reader
 
 _FASTEST = 20_000.0  # m/s, beyond any rock
 _DENSEST = 30_000.0  # kg/m3
+_STAND_INS = {"vp": 10_000.0, "vs": 0.0, "rho": 1000.0}
 
 
 class _Given(NamedTuple):
@@ -33,14 +34,14 @@ class ModelKeys:
     """The model that a call's keys describe. `vp`, if given, stands for the key vp=.
 
     `length` is the metres in the model's unit of length, which a survey needs before it is read.
-    Unless the program `needs_density`, a uniform one stands in for a missing rho=.
+    Those of vp=, vs= and rho= that are `idle` in the program may be missing.
     """
 
-    def __init__(self, call: Call, vp: Reader | None = None, *, needs_density: bool = True) -> None:
+    def __init__(self, call: Call, vp: Reader | None = None, *, idle: Collection[str] = ()) -> None:
         given = {}
         for name in PROPERTIES if call["azimuth"] is None else (*PROPERTIES, "azimuth"):
-            if name == "rho" and not needs_density and call["rho"] is None:
-                given[name] = _Given(np.array(1000.0))
+            if name in idle and call[name] is None:
+                given[name] = _Given(np.array(_STAND_INS[name]))
                 continue
             source = vp if vp and name == "vp" else call.require(name)
             if isinstance(source, float):
@@ -84,6 +85,18 @@ class ModelKeys:
         unit = next(name for name, size in units.LENGTH.items() if size == length)
         axes = tuple(replace(a, o=a.o / length, d=a.d / length, unit=unit) for a in grid.axes)
         return Model(grid, free=call["free"], **self._values), axes
+
+    def model_on(self, header: Header, ndim: int) -> Model:
+        """The model in SI, on the first `ndim` axes of a file, which its own files must match."""
+        headers = {"stdin": header.with_axes(header.axes[:ndim]), **self._headers}
+        stated = _stated_lengths(headers)
+        length = self.length if self._stated else next(iter(stated.values()), self.length)
+        axes = [_axis(self._call, headers, stated, length, number) for number in (1, 2)]
+        if solid := {name: one for name, one in headers.items() if one.axis(3).n > 1}:
+            if ndim == 2:
+                raise ElmigError("the model is 3D but the input is 2D; window the model to its line")
+            axes.append(_axis(self._call, solid, stated, length, 3))
+        return Model(Grid.from_axes(*axes), free=self._call["free"], **self._values)
 
     def gridless_model(self, survey: Survey) -> Model:
         """The model in SI, for a program that needs no grid: numbers alone make a single cell."""

@@ -25,6 +25,11 @@ from elmig.physics.christoffel import impedance, plane_wave, vertical_slownesses
 # Slownesses over that of a wave along the line. The weights are singular at 1, so they are held
 # from the steepest on. Those for P and S give way to those for S alone between 1 and _BEYOND.
 _STEEPEST_P, _STEEPEST_S, _BEYOND = 0.9, 0.97, 1.2
+_FLUID = 1e-4  # vs over vp in a solid so soft that it has a fluid's weights
+
+
+def _ramp(p: Array, start: float) -> Array:
+    return np.asarray(np.sin(np.pi / 2 * np.interp(p, (start, _BEYOND * start), (0, 1))) ** 2)
 
 
 class Site(NamedTuple):
@@ -49,7 +54,7 @@ class Site(NamedTuple):
         )
         over = (*column, np.maximum(row - 1, 0))
         seabed = (vs > 0) & (model.vs[over] == 0)
-        vs = np.maximum(vs, 1e-4 * vp)  # the limit of a soft solid gives a fluid's weights
+        vs = np.maximum(vs, _FLUID * vp)
         c = Stiffness.from_thomsen(vp, vs, rho, epsilon, delta)
         c66 = c.c55 * (1 + 2 * gamma)
         if upright:
@@ -75,15 +80,16 @@ class Site(NamedTuple):
         """
         vp, vs = (float(np.sqrt(c / self.rho)) for c in (self.c.c11, self.c.c55))
         critical, steepest = 1 / max(vp, self.fluid_vp), _STEEPEST_S / vs
-        beyond = _BEYOND * critical
+        beyond, slowest = _BEYOND * critical, 1 / (vs if vs > 2 * _FLUID * vp else vp)
         # The grid steps over the critical slowness itself, where the impedances are singular.
-        p = np.r_[np.linspace(0, beyond, 401)[:-1], np.linspace(beyond, max(steepest, beyond), 200)]
+        p = np.r_[np.linspace(0, beyond, 401)[:-1], np.linspace(beyond, _BEYOND * slowest, 200)]
         both = self._weights(np.minimum(p, _STEEPEST_P * critical))
         shear = self._shear_weight(np.minimum(p, steepest)) * np.eye(2)[:, :, None]
-        share = np.sin(np.pi / 2 * np.interp(p, (critical, beyond), (0, 1))) ** 2
-        change = (both + share * (shear - both)) / self.normal_weights()[:, None]
+        weights = (both + _ramp(p, critical) * (shear - both)) / self.normal_weights()[:, None]
         sine2 = np.minimum(p**2 * self.c66 / self.rho, _STEEPEST_S**2)
-        return p, change - np.eye(2)[:, :, None], np.sqrt(1 - sine2) - 1
+        # Where no wave travels there is only the aliasing of uneven receivers, best left alone.
+        travels = 1 - _ramp(p, slowest)
+        return p, (weights - np.eye(2)[:, :, None]) * travels, (np.sqrt(1 - sine2) - 1) * travels
 
     def _impedances(self, p: Array) -> tuple[Array, Array]:
         """A + Z as (traction, velocity, ...), and the diagonal of D."""

@@ -1,6 +1,6 @@
 """Snapshots of a wavefield, split into qP and qS."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,7 @@ def decompose(
     snapshots: ArrayLike,
     model: Model,
     *,
+    components: Sequence[str] | None = None,
     mode: str = "P",
     output: str = "vector",
     tolerance: float = TOLERANCE,
@@ -26,34 +27,38 @@ def decompose(
 ) -> Array:
     """The qP (`mode` "P") or the qS ("S") part of snapshots (..., component, [y,] x, z).
 
-    The components are x, z in 2D and x, y, z in 3D, and so are those of the result. The two parts
-    add up to the input. With `output="scalar"` the result is instead the divergence-like field of
-    qP, or the curl-like field of qS: one component, but three for the curl in 3D. They are the
+    The `components` are by default x, z in 2D and x, y, z in 3D. The result has the same, and the
+    two parts add up to the input. With `output="scalar"` it is instead the divergence-like field of
+    qP, or the curl-like field of qS: one component, but x, y, z for the curl in 3D. They are the
     divergence and the curl in isotropic rock, where the curl in 2D is dux/dz - duz/dx.
 
     In VTI rock that varies, `tolerance` is the largest error of the low-rank operator. `pad` cells
     of zeros keep the field from wrapping round; with 0 it is taken as periodic.
     """
     snapshots = np.asarray(snapshots)
-    split = Decomposition(model, mode, output, tolerance, pad, threads)
-    shape = (model.grid.ndim, *model.grid.shape)
+    components = tuple(model.grid.coordinates if components is None else components)
+    split = Decomposition(model, components, mode, output, tolerance, pad, threads)
+    shape = (len(components), *model.grid.shape)
     if snapshots.shape[-len(shape) :] != shape or snapshots.dtype.kind == "c":
         raise ElmigError(
             f"the snapshots have shape {snapshots.shape}; they must be real and end in {shape}, "
-            f"for the components {', '.join(model.grid.coordinates)} on the model's grid"
+            f"for the components {', '.join(components)} on the model's grid"
         )
     leading = snapshots.shape[: -len(shape)]
-    parts = np.empty((*leading, split.components, *model.grid.shape), np.float32)
+    parts = np.empty((*leading, len(split.components), *model.grid.shape), np.float32)
     for index in np.ndindex(leading):
         parts[index] = split(snapshots[index])
     return parts
 
 
 class Decomposition:
-    """`decompose` for one snapshot at a time, with the operator built once."""
+    """`decompose` for one snapshot at a time, with the operator built once.
+
+    Its `components` are those of the result.
+    """
 
     def __init__(
-        self, model: Model, mode: str, output: str, tolerance: float, pad: int, threads: int | None
+        self, model: Model, components: Sequence[str], mode: str, output: str, tolerance: float, pad: int, threads: int | None
     ) -> None:
         if mode not in ("P", "S") or output not in ("vector", "scalar") or pad < 0:
             raise ElmigError(
@@ -64,7 +69,16 @@ class Decomposition:
         require_memory(
             60 * np.prod(np.add(grid.shape, pad), dtype=float), "a padded snapshot", "lower pad="
         )
-        self.components = grid.ndim if self._vector or (mode, grid.ndim) == ("S", 3) else 1
+        axes = tuple(grid.coordinates)
+        if not set(axes) <= set(components) <= set("xyz") or len(set(components)) < len(components):
+            raise ElmigError(
+                f"components={','.join(components)} cannot be split; they must be directions of "
+                f"motion, once each, and include {', '.join(axes)}"
+            )
+        self._rows = [list(components).index(name) for name in axes]
+        self.components = axes if (mode, grid.ndim) == ("S", 3) else (mode,)
+        if self._vector:
+            self.components = tuple(components)
         self._operator = projector(model, tolerance) if self._vector else None
         if not self._vector and is_stretched(model, tolerance):
             self._operator = approximate(model, lambda alpha, beta: [alpha, beta], tolerance)
@@ -80,12 +94,16 @@ class Decomposition:
     def __call__(self, snapshot: Array) -> Array:
         if not np.isfinite(snapshot).all():
             raise ElmigError("a snapshot holds NaN or infinite samples; zero them")
-        u = [self._box.forward(np.asarray(component, np.float32)) for component in snapshot]
+        u = [self._box.forward(np.asarray(snapshot[k], np.float32)) for k in self._rows]
         terms = self._p_terms(u) if self._vector else self._scalar_terms(u)
         result = self._inverse(next(terms))
         for weight in self._operator.weights if self._operator else ():
             result += weight * self._inverse(next(terms))
-        return snapshot - result if self._vector and self._mode == "S" else result
+        if not self._vector:
+            return result
+        p = np.zeros(snapshot.shape, np.float32)  # in 2D, any motion along y is all SH
+        p[self._rows] = result
+        return snapshot - p if self._mode == "S" else p
 
     def _inverse(self, spectra: Iterable[Array]) -> Array:
         return np.stack([self._box.inverse(spectrum)[..., : self._nz] for spectrum in spectra])
