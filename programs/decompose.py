@@ -24,7 +24,7 @@ from elmig.cli.snapshots import Snapshots
     ],
     model=True,
     survey=True,
-    example="< snapshots.rsf elmig-decompose vp=2400 vs=1380 epsilon=0.14 delta=0.08 mode=S > s.rsf",
+    example="< snapshots.rsf elmig-decompose vp=2400 vs=1380 epsilon=0.2 delta=0.1 mode=S > s.rsf",
     paper="Wang, Cheng and Arntsen 2015, Imaging condition for converted waves based on decoupled "
     "elastic wave modes, SEG Expanded Abstracts; Cheng and Fomel 2014, Geophysics 79, C97",
 )

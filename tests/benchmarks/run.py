@@ -1,6 +1,7 @@
 """The benchmarks of `make bench`: each figure is a ratio beside its peer, from the same run.
 
-Usage: run.py [startup] [modelling]. Modelling needs Marmousi-2, from ELMIG_DATA or by download.
+Usage: run.py [startup] [modelling] [vti] [3d]. The middle two need Marmousi-2, from ELMIG_DATA or
+by download.
 """
 
 import os
@@ -21,6 +22,9 @@ BIN = Path(sys.executable).parent
 STEP, END, FREQ = 0.001, 4.0, 10.0
 SOURCES = [(x, 10.0) for x in (2125.0, 6375.0, 10625.0, 14875.0)]  # evenly along the line
 RECEIVERS = [(x, 455.0) for x in np.arange(0.0, 17001.0, 20.0)]
+FDMOD = "elmig-fdmod vp=vp.rsf vs=vs.rsf rho=rho.rsf sou=sources.rsf rec=receivers.rsf "
+FDMOD += f"freq={FREQ} step={STEP} order=8 dt=0.004"
+RTM = "elmig-rtm vp=vp0.rsf vs=vs0.rsf rho=rho0.rsf order=8"
 # Devito's ways to run: the language, and the optimisation. "C" runs one process on each core.
 DEVITO_WAYS = [(lang, opt) for lang in ("C", "openmp") for opt in ("advanced", "advanced-fsg")]
 
@@ -53,11 +57,13 @@ def startup():
     )
 
 
-def devito(language, opt, end, shots):
+def devito(language, opt, shots, **job):
     """The seconds that Devito takes for some shots, without its set-up and compilation."""
     model = {name: elmig.rsf.read(f"{name}.rsf")[0] for name in ("vp", "vs", "rho")}
-    survey = {"sources": SOURCES, "receivers": RECEIVERS, "freq": FREQ}
-    np.savez("job.npz", step=STEP, end=end, spacing=10, **model, **survey)
+    if model["vp"].ndim == 3:  # its axes are x, y, z
+        model = {name: values.swapaxes(0, 1) for name, values in model.items()}
+    survey = {name: elmig.rsf.read(f"{name}.rsf")[0] for name in ("sources", "receivers")}
+    np.savez("job.npz", step=STEP, freq=FREQ, spacing=10, **job, **model, **survey)
     copies = min(usable_cores(), shots) if language == "C" else 1
     env = os.environ | {"DEVITO_LANGUAGE": language, "DEVITO_LOGGING": "ERROR"}
     env |= {"OMP_NUM_THREADS": str(usable_cores())}
@@ -73,29 +79,36 @@ def devito(language, opt, end, shots):
     return max(float(peer.communicate()[0]) for peer in peers)
 
 
-def modelling():
+def beside_devito(shots, end, trial):
+    """Time Devito in the way that is best over `trial` seconds, and fdmod. Return both."""
+    cores = usable_cores()
+    trials = {way: devito(*way, min(cores, shots), end=trial) for way in DEVITO_WAYS}
+    best = min(trials, key=trials.get)
+    theirs = devito(*best, shots, end=end)
+    ours, _ = measure(f"{FDMOD} nt={round(end / 0.004) + 1} > data.rsf")
+    report(f"Devito, {shots} shots on {cores} cores, its best way {best}", f"{theirs:.1f} s", "")
+    report("elmig-fdmod, whole process", f"{ours:.1f} s", "")
+    return theirs, ours
+
+
+def marmousi():
+    """Make the models, with the true S speeds, and the survey. Fill the cache of kernels."""
     measure("elmig example marmousi2 . > copied.txt")
-    # Only the flows that make the models run, with the true S speeds.
     measure("scons -Q floor=0 vp.rsf vs.rsf rho.rsf vp0.rsf vs0.rsf rho0.rsf > scons.txt")
     elmig.rsf.write("sources.rsf", SOURCES)
     elmig.rsf.write("receivers.rsf", RECEIVERS)
-    fdmod = "elmig-fdmod vp=vp.rsf vs=vs.rsf rho=rho.rsf sou=sources.rsf rec=receivers.rsf "
-    fdmod += f"freq={FREQ} step={STEP} order=8 dt=0.004"
-    rtm = f"elmig-rtm vp=vp0.rsf vs=vs0.rsf rho=rho0.rsf step={STEP} order=8"
-    measure(f"{fdmod} nt=100 > short.rsf")  # fills the cache of kernels
-    measure(f"{rtm} < short.rsf > image.rsf")
+    measure(f"{FDMOD} nt=100 > short.rsf")
+    measure(f"{RTM} step={STEP} < short.rsf > image.rsf")
 
+
+def modelling():
+    marmousi()
     shots, cores = len(SOURCES), usable_cores()
-    trials = {way: devito(*way, end=0.25, shots=min(cores, shots)) for way in DEVITO_WAYS}
-    best = min(trials, key=trials.get)
-    theirs = devito(*best, end=END, shots=shots)
-    ours, _ = measure(f"{fdmod} nt={round(END / 0.004) + 1} > data.rsf")
-    report(f"Devito, {shots} shots on {cores} cores, its best way {best}", f"{theirs:.1f} s", "")
-    report("elmig-fdmod, whole process", f"{ours:.1f} s", "")
+    theirs, ours = beside_devito(shots, END, trial=0.25)
     report("Devito / fdmod", f"{theirs / ours:.2f}", "at least 2")
 
     measure("elmig-mute v=1500 < data.rsf > muted.rsf")
-    migration, memory = measure(f"{rtm} < muted.rsf > image.rsf")
+    migration, memory = measure(f"{RTM} step={STEP} < muted.rsf > image.rsf")
     report("elmig-rtm, PP and PS, whole process", f"{migration:.1f} s", "")
     report("rtm / fdmod", f"{migration / ours:.2f}", "at most 3")
     report(
@@ -103,8 +116,43 @@ def modelling():
     )
 
 
+def vti():
+    """Each migration takes its own longest step, and both take the same data."""
+    marmousi()
+    # Epsilon follows density and delta follows speed, so the two vary apart from each other.
+    rock = "(abs(vs)/(abs(vs)+1e-9))"
+    for name, formula in (("epsilon", "0.25*(rho-1700)/900"), ("delta", "0.12*(4700-vp)/3700")):
+        inputs = "vp=vp0.rsf vs=vs0.rsf rho=rho0.rsf"
+        measure(f"elmig-math {inputs} output='{rock}*{formula}' < vp0.rsf > {name}.rsf")
+    thomsen = "epsilon=epsilon.rsf delta=delta.rsf"
+    measure(f"{RTM} {thomsen} < short.rsf > image.rsf")
+    measure(f"{FDMOD} nt={round(END / 0.004) + 1} > data.rsf")
+    measure("elmig-mute v=1500 < data.rsf > muted.rsf")
+    isotropic, anisotropic = (
+        measure(f"{RTM} {keys} < muted.rsf > image.rsf")[0] for keys in ("", thomsen)
+    )
+    report("elmig-rtm, isotropic", f"{isotropic:.1f} s", "")
+    report("elmig-rtm, VTI", f"{anisotropic:.1f} s", "")
+    report("VTI / isotropic", f"{anisotropic / isotropic:.2f}", "at most 2")
+
+
+def three_dimensions():
+    grid = elmig.Grid(nz=200, dz=10, nx=200, dx=10, ny=200, dy=10)
+    y, x, z = np.meshgrid(*(axis.values for axis in grid.axes[::-1]), indexing="ij", sparse=True)
+    vp = 2800 + 300 * ((z + 100 * np.sin(x / 300) * np.cos(y / 400)) // 400) + 0.05 * x
+    for name, values in (("vp", vp), ("vs", vp / 1.8), ("rho", 310 * vp**0.25)):
+        elmig.rsf.write(f"{name}.rsf", values, grid.axes)
+    # Shots near the middle fill the grid soonest, which leaves fdmod the fewest cells to skip.
+    elmig.rsf.write("sources.rsf", [(950, 1000, 1000), (1050, 1000, 1000)])
+    spread = np.arange(20, 2000, 40)
+    elmig.rsf.write("receivers.rsf", [(x, y, 20) for y in spread for x in spread])
+    measure(f"{FDMOD} nt=2 > short.rsf")
+    theirs, ours = beside_devito(2, end=0.4, trial=0.015)
+    report("Devito / fdmod, 200 x 200 x 200 cells", f"{theirs / ours:.2f}", "at least 1.5")
+
+
 def main(names):
-    benchmarks = {"startup": startup, "modelling": modelling}
+    benchmarks = {"startup": startup, "modelling": modelling, "vti": vti, "3d": three_dimensions}
     os.environ["PATH"] = f"{BIN}{os.pathsep}{os.environ['PATH']}"
     os.environ.pop("DATAPATH", None)
     if "ELMIG_DATA" in os.environ:

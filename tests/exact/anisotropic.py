@@ -38,7 +38,7 @@ def direct(medium, source, offsets, freq, times):
     """
     ndim, fastest = offsets.shape[1], 1.3 * medium[0]
     period = fastest * (times[-1] + 1 / freq) + np.abs(offsets).max()
-    slowest = medium[1] if source.startswith("force") or len(medium) > 3 else medium[0]
+    slowest = 0.9 * medium[0] if source == "pure-p" else medium[1]
     count = int(3.3 * freq / slowest * period)
     k = 2 * np.pi / period * (np.indices((2 * count + 1,) * ndim).reshape(ndim, -1).T - count)
     k = k[len(k) // 2 + 1 :]  # the other half gives the complex conjugate

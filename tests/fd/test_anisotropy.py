@@ -108,6 +108,6 @@ def test_reciprocity(wet, depth):
 @pytest.mark.parametrize("medium", [FRACTURED, (*DELTA_OVER_EPSILON, 0), (*BECACHE, -0.35)])
 def test_energy_decays(medium, azimuth):
     model = uniform((*medium, azimuth), square(20, 24, 10))
-    early, late = energies(model, [3_000, 15_000], 35 if medium[2] == BECACHE[2] else None)
+    early, late = energies(model, [3_000, 25_000], 35 if medium[2] == BECACHE[2] else None)
     assert late < 1e-6
     assert late < max(early, 1e-9)

@@ -11,7 +11,11 @@ from tests.media import VTI, box, square, two_layers, uniform
 
 PLANE = Grid(nx=90, dx=10, nz=112, dz=8)
 CUBE = Grid(nx=44, dx=10, ny=41, dy=11, nz=48, dz=9)
-MEDIA = {"isotropic": (2400, 1380, 2000), "vti": (*VTI[0], 0.1), "strong": (3000, 1500, 2000, 0.4, -0.1)}
+MEDIA = {
+    "isotropic": (2400, 1380, 2000),
+    "vti": (*VTI[0], 0.1),
+    "strong": (3000, 1500, 2000, 0.4, -0.1),
+}
 
 
 def wavenumbers(grid):
@@ -31,7 +35,9 @@ def packets(medium, grid):
     a = anisotropic.modes(medium, k)[1][:, 2]
     p = a * (a * force).sum(axis=1, keepdims=True)
     rows, axes = [0, 1, 2] if grid.ndim == 3 else [0, 2], range(1, grid.ndim + 1)
-    return [np.fft.ifftn(u.T[rows].reshape(-1, *grid.shape), axes=axes).real for u in (p, force - p)]
+    return [
+        np.fft.ifftn(u.T[rows].reshape(-1, *grid.shape), axes=axes).real for u in (p, force - p)
+    ]
 
 
 @pytest.mark.parametrize("grid", [PLANE, CUBE], ids=["2D", "3D"])
@@ -84,7 +90,9 @@ def equation_12(u, properties, grid):
     for cell in np.ndindex(grid.shape):
         a = anisotropic.modes([float(values[cell]) for values in properties], k)[1][:, 2, rows]
         index = dict(zip("zxy", cell[::-1], strict=False))
-        phase = np.exp(1j * k @ [index["x"] * grid.dx, index.get("y", 0) * grid.dy, index["z"] * grid.dz])
+        phase = np.exp(
+            1j * k @ [index["x"] * grid.dx, index.get("y", 0) * grid.dy, index["z"] * grid.dz]
+        )
         p[:, *cell] = ((phase * (a * spectrum).sum(axis=1)) @ a).real
     return p
 

@@ -94,7 +94,9 @@ class ModelKeys:
         axes = [_axis(self._call, headers, stated, length, number) for number in (1, 2)]
         if solid := {name: one for name, one in headers.items() if one.axis(3).n > 1}:
             if ndim == 2:
-                raise ElmigError("the model is 3D but the input is 2D; window the model to its line")
+                raise ElmigError(
+                    "the model is 3D but the input is 2D; window the model to its line"
+                )
             axes.append(_axis(self._call, solid, stated, length, 3))
         return Model(Grid.from_axes(*axes), free=self._call["free"], **self._values)
 

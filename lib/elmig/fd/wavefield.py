@@ -23,7 +23,7 @@ _BURST = 16
 _CHECK_EVERY = 256  # steps between looks for a blow-up
 _CELLS_PER_THREAD = 15_000  # with fewer, handing work to a thread costs more than it saves
 # More steps in a sweep, or more cells across a strip, would push the columns out of the cache.
-_STEPS_PER_SWEEP = {2: 4, 3: 1}
+_STEPS_PER_SWEEP = {2: 4, 3: 2}
 _STRIP_CELLS = 4000
 
 

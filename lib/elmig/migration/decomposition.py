@@ -1,16 +1,48 @@
 """The P and S parts of a wavefield on the staggered mesh (Wang, Cheng and Arntsen 2015)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
 
 from elmig.axis import Array
+from elmig.earth.model import Model
+from elmig.earth.wavelet import Wavelet
 from elmig.fd.kernels.layout import HALF, SXY, SXZ, SYZ, WHOLE, X, Y, Z
+from elmig.fd.mesh import dimension
 from elmig.migration.window import Window
 from elmig.modes.lowrank import LowRank
-from elmig.modes.projection import potential, potentials
+from elmig.modes.projection import potential, projector, qp
 
 # The curl's components are du_j/dx_i - du_i/dx_j for these (i, j), on the nodes of these stresses.
 # In 2D there is only the first.
 CURL = {(Z, X): SXZ, (Y, Z): SYZ, (X, Y): SXY}
+_BAND = 1.5  # of the wavelet's highest frequency, with room for a taper
+
+
+class Projector(NamedTuple):
+    """A low-rank qP `operator`, and the wavenumber in rad/m above which there are no qP waves.
+
+    The grid is made for the shorter S waves, so the operator can work on a much coarser one.
+    """
+
+    operator: LowRank
+    limit: float
+
+    @classmethod
+    def of(cls, model: Model, wavelet: Wavelet, tolerance: float) -> "Projector | None":
+        """The projector of a VTI model, or None for an isotropic one."""
+        if not (operator := projector(model, tolerance)):
+            return None
+        least = np.minimum(np.minimum(model.epsilon, model.delta), 0)
+        slowest = float((model.vp * np.sqrt(1 + 2 * least)).min())
+        return cls(operator, 2 * np.pi * _BAND * wavelet.highest_frequency() / slowest)
+
+    def with_weights(self, change: Callable[[Array], Array]) -> "Projector":
+        """The same, with a `change` made to each weight."""
+        weights = np.array([change(weight) for weight in self.operator.weights], np.float32)
+        return self._replace(operator=self.operator._replace(weights=weights))
 
 
 @dataclass
@@ -22,11 +54,12 @@ class Parts:
     """
 
     window: Window
-    projector: LowRank | None
+    projector: Projector | None
     local: bool
     motion: list[Array] | None
     _divergence: Array | None = None
     _curl: list[Array] | None = None
+    _spectra: list[Array] | None = None
     _p: list[Array] | None = None
     _s: list[Array] | None = None
 
@@ -34,7 +67,8 @@ class Parts:
         """The least that gives the fields of "P" or "S" once the wavefield has moved on."""
         kept = Parts(self.window, self.projector, self.local, None)
         if self.projector:
-            kept._p, kept._s = (self.vector(kind) if kind in kinds else None for kind in "PS")
+            kept._spectra = self._qp_spectra(self.projector) if "P" in kinds else None
+            kept._s = self.vector("S") if "S" in kinds else None
         else:
             kept._divergence = self.scalars("P")[0] if "P" in kinds else None
             kept._curl = self.scalars("S") if "S" in kinds else None
@@ -45,7 +79,9 @@ class Parts:
         if kind == "P":
             if self._divergence is None:
                 u = self.vector("P") if self.projector else self._whole()
-                self._divergence = self._spreading(u, range(len(u)))
+                self._divergence = self.window.derivatives(
+                    (1, v, k, WHOLE) for k, v in enumerate(u)
+                )
             return [self._divergence]
         if self._curl is None:
             u = self.vector("S") if self.projector else self._whole()
@@ -74,9 +110,6 @@ class Parts:
         assert self.motion is not None
         return self.motion
 
-    def _spreading(self, u: list[Array], axes: range) -> Array:
-        return self.window.derivatives((1, u[axis], axis, WHOLE) for axis in axes)
-
     def _over_k2(self, field: Array) -> Array:
         if self.local:
             return field
@@ -100,15 +133,16 @@ class Parts:
             for axis in range(len(self.window.shape))
         ]
 
-    def _qp(self, projector: LowRank) -> list[Array]:
-        """Eq. 12, as a weighted sum of gradients."""
-        window, u, box = self.window, self._whole(), self.window.box()
-        parts = (box.forward(self._spreading(u, axes)) for axes in (range(X, len(u)), range(X)))
-        terms = potentials(box, projector.tables, *parts)
-        p: dict[int, Array] = {}
-        for weight, spectra in zip([None, *map(window.cut, projector.weights)], terms, strict=True):
-            phi_h, phi_v = map(box.inverse, spectra)
-            for axis in range(len(u)):
-                term = -1, phi_v if axis == Z else phi_h, axis, HALF
-                p[axis] = window.derivatives([term], weight, p.get(axis))
-        return list(p.values())
+    def _qp(self, projector: Projector) -> list[Array]:
+        band, spectra = self.window.band(projector.limit), self._qp_spectra(projector)
+        return [band.inverse(one, dimension(axis)) for axis, one in enumerate(spectra)]
+
+    def _qp_spectra(self, projector: Projector) -> list[Array]:
+        """Eq. 12, along Z, X and Y."""
+        if self._spectra is None:
+            band = self.window.band(projector.limit)
+            z, *lateral = (band.forward(u, dimension(axis)) for axis, u in enumerate(self._whole()))
+            coarse = projector.with_weights(lambda weight: band.sample(self.window.cut(weight)))
+            *lateral, z = map(band.coarse.forward, qp(band.coarse, coarse.operator, [*lateral, z]))
+            self._spectra = [z, *lateral]
+        return self._spectra

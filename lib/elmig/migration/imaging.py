@@ -17,9 +17,8 @@ from elmig.fd.kernels.layout import SXX, X, Z
 from elmig.fd.medium import Medium
 from elmig.fd.mesh import Mesh, unstagger
 from elmig.fd.wavefield import Wavefield
-from elmig.migration.decomposition import CURL, Parts
-from elmig.migration.window import Window
-from elmig.modes.lowrank import LowRank
+from elmig.migration.decomposition import CURL, Parts, Projector
+from elmig.migration.window import Window, band
 from elmig.shots import Team
 
 MODES = ("PP", "PS", "SP", "SS")
@@ -84,14 +83,11 @@ class Imager:
     """The sums over time for one shot. `projector` is that of the medium's model."""
 
     def __init__(
-        self, condition: Condition, medium: Medium, projector: LowRank | None, team: Team
+        self, condition: Condition, medium: Medium, projector: Projector | None, team: Team
     ) -> None:
         self._condition, self._medium, self._team = condition, medium, team
         mesh = medium.mesh
-        if projector:
-            weights = np.array([mesh.pad(weight) for weight in projector.weights], np.float32)
-            projector = projector._replace(weights=weights)
-        self._projector = projector
+        self._projector = projector and projector.with_weights(mesh.pad)
         # The illumination, then each term of the product.
         self._sums = {
             mode: np.zeros((1 + len(condition.nodes(mode, mesh)), *mesh.shape), np.float32)
@@ -99,17 +95,19 @@ class Imager:
         }
 
     @staticmethod
-    def sizes(condition: Condition, mesh: Mesh, projector: LowRank | None) -> tuple[int, int]:
+    def sizes(condition: Condition, mesh: Mesh, projector: Projector | None) -> tuple[int, int]:
         """The bytes that an imager holds while it works, and the most that a frame takes."""
         ndim, field = mesh.grid.ndim, 4 * mesh.columns * mesh.rows
         sums = sum(1 + len(condition.nodes(mode, mesh)) for mode in condition.modes)
         working = (2 + len(condition.incident)) * ndim + 6
+        kept = {"P": field, "S": len(condition.nodes("SS", mesh)) * field}
         if projector:
-            working += len(projector.weights) + 8
-        kept = (
-            {"P": ndim, "S": ndim} if projector else {"P": 1, "S": len(condition.nodes("SS", mesh))}
-        )
-        return (sums + working) * field, sum(kept[kind] for kind in condition.incident) * field
+            coarse = band(mesh, mesh.shape, projector.limit, 1).coarse
+            spectrum = 8 * len(coarse.kh2) * len(coarse.kz2)
+            kept = {"P": ndim * spectrum, "S": ndim * field}
+            rank = len(projector.operator.tables)
+            working += rank + (rank + 2 * ndim + 6) * spectrum // field
+        return (sums + working) * field, sum(kept[kind] for kind in condition.incident)
 
     def frame(self, source: Wavefield) -> Frame:
         """The source's wavefield as it is now, for `add`."""

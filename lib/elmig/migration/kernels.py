@@ -36,28 +36,25 @@ def differentiate(
     adding: bool,
     field: Patch,
     along: tuple[int, int, np.float32],
-    weight: Patch,
     stencil: Stencil,
     shape: tuple[int, int, int],
     thread: int,
     threads: int,
 ) -> None:
-    """Set `out` to a derivative of `field` times `weight`, or add that to it.
+    """Set `out` to a derivative of `field`, or add that to it.
 
-    `along` is the offset to the node behind, the stride, and a factor. A weight with no data is 1.
+    `along` is the offset to the node behind, the stride, and a factor.
     The rim of the window, whose neighbours are not known, is set to 0.
     """
     (planes, columns, rows), (behind, stride, factor) = shape, along
     usual, rim = set_rounding(FLUSH_DENORMALS), HALO_COLUMNS if planes > 1 else 0
     for k in _share(planes * columns, thread, threads):
         y, x = divmod(k, columns)
-        to, start, w = _top(out, y, x), _top(field, y, x) + behind, _top(weight, y, x)
+        to, start = _top(out, y, x), _top(field, y, x) + behind
         inside = HALO_COLUMNS <= x < columns - HALO_COLUMNS and rim <= y < planes - rim
         end = rows - LANES if inside else 0
         for row in range(0, end, LANES):
             value = factor * difference(field.data, start + row, stride, stencil)
-            if weight.data.size:
-                value = value * load(weight.data, w + row)
             store(out.data, to + row, value + load(out.data, to + row) if adding else value)
         for row in range(end, rows):
             out.data[to + row] = 0

@@ -13,12 +13,13 @@ from elmig.errors import ElmigError, warn
 from elmig.fd.clock import choose_step
 from elmig.fd.experiment import Experiment
 from elmig.machine import usable_cores
+from elmig.migration.decomposition import Projector
 from elmig.migration.finishing import compensate, remove_backscatter
 from elmig.migration.imaging import Condition
 from elmig.migration.injection import usable_components
 from elmig.migration.shot import Migration
 from elmig.modes.lowrank import TOLERANCE
-from elmig.modes.projection import is_stretched, projector
+from elmig.modes.projection import is_stretched
 from elmig.shots import Progress, ShotRunner, Team
 
 
@@ -75,7 +76,8 @@ def rtm(
     if "S" in condition.incident and not survey.source.startswith("force"):
         warn(f"source={survey.source} sends out no S wave, so SP and SS show only what converts")
 
-    migration = Migration(experiment, condition, projector(model, tolerance), time)
+    projector = Projector.of(model, experiment.wavelet, tolerance)
+    migration = Migration(experiment, condition, projector, time)
     in_flight, store = migration.plan(memory, min(usable_cores(threads), survey.shots))
     runner = ShotRunner(survey.shots, threads, progress, in_flight)
 

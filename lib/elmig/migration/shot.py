@@ -12,11 +12,11 @@ from elmig.fd.medium import Medium
 from elmig.fd.points import size_of_taps, spreads
 from elmig.fd.wavefield import Wavefield
 from elmig.machine import physical_memory
+from elmig.migration.decomposition import Projector
 from elmig.migration.finishing import clear_of
 from elmig.migration.imaging import Condition, Frame, Imager
 from elmig.migration.injection import receiver_forces
 from elmig.migration.replay import backwards
-from elmig.modes.lowrank import LowRank
 from elmig.shots import Team
 
 _STORED_PER_SHOT = 1.2e9  # bytes, by default, in 2D
@@ -30,7 +30,7 @@ class Migration:
 
     experiment: Experiment
     condition: Condition
-    projector: LowRank | None
+    projector: Projector | None
     time: Axis
 
     @property
@@ -76,7 +76,7 @@ class Migration:
         experiment, clock, projector = self.experiment, self.experiment.clock, self.projector
         medium, live = experiment.medium(shot), experiment.survey.live(shot)
         if projector:
-            projector = projector._replace(weights=projector.weights[:, *experiment.part(shot)])
+            projector = projector.with_weights(lambda weight: weight[experiment.part(shot)])
         imager = Imager(self.condition, medium, projector, team)
         if not traces[:, live].any():  # a dead shot must not count as illumination
             return imager.result(0.0, 0.0)

@@ -9,16 +9,15 @@ import numpy as np
 from elmig.axis import Array
 from elmig.fd.kernels.layout import HALO_COLUMNS, HALO_ROWS, WHOLE, Z
 from elmig.fd.medium import Medium
-from elmig.fd.mesh import dimension
+from elmig.fd.mesh import Mesh, dimension
 from elmig.migration import kernels
 from elmig.migration.kernels import Patch
-from elmig.modes.fourier import Box
+from elmig.modes.fourier import Band, Box
 from elmig.shots import Team
 from elmig.simd import LANES
 
 _GUARD = {2: 32, 3: 8}  # cells of zeros between a window and its periodic copies
 _CELLS_PER_THREAD = 100_000
-_NO_WEIGHT = Patch(np.zeros(0, np.float32), 0, 0, 0)
 
 Term = tuple[float, Array, int, int]
 """A factor, a field, the axis to differentiate it along, and where the result lies on that axis."""
@@ -42,28 +41,20 @@ class Window:
             slice(0, min(int(reach.max()) + 2 * LANES, mesh.rows)),
         )
         self.shape = tuple(part.stop - part.start for part in self._ranges)
-        self._mesh_shape = mesh.shape
+        self._mesh = mesh
 
     def cut(self, field: Array) -> Array:
         """The view in this window of a field on the whole mesh."""
-        return field.reshape(self._mesh_shape)[self._ranges]
+        return field.reshape(self._mesh.shape)[self._ranges]
 
-    def derivatives(
-        self, terms: Iterable[Term], weight: Array | None = None, onto: Array | None = None
-    ) -> Array:
-        """The sum of some derivatives, but for a constant, times `weight` and added `onto`."""
-        out, adding = (np.empty(self.shape, np.float32), False) if onto is None else (onto, True)
-        for factor, field, axis, on in terms:
+    def derivatives(self, terms: Iterable[Term]) -> Array:
+        """The sum of some derivatives, but for a constant."""
+        out, stencil = np.empty(self.shape, np.float32), self._stencil
+        for count, (factor, field, axis, on) in enumerate(terms):
             stride = field.strides[dimension(axis)] // field.itemsize
-            along = (
-                -stride * (on == WHOLE),
-                stride,
-                np.float32(factor * self._stencil.aspects[axis]),
-            )
-            weights = _NO_WEIGHT if weight is None else _patch(weight)
-            arguments = _patch(out), adding, _patch(field), along, weights, self._stencil
+            along = -stride * (on == WHOLE), stride, np.float32(factor * stencil.aspects[axis])
+            arguments = _patch(out), count > 0, _patch(field), along, stencil
             self._run(partial(kernels.differentiate, *arguments))
-            adding = True
         return out
 
     def correlate(self, source: Array, receiver: Array, product: Array, lit: Array) -> None:
@@ -84,9 +75,19 @@ class Window:
 
         return Box(self.shape, _GUARD[len(self.shape)], seen, self._team.size)
 
+    def band(self, limit: float) -> Band:
+        """Fourier transforms that keep only wavenumbers below `limit` rad/m."""
+        return band(self._mesh, self.shape, limit, self._team.size)
+
     def _run(self, kernel: Callable[..., None]) -> None:
         threads = math.prod(self.shape) // _CELLS_PER_THREAD + 1
         self._team.together(partial(kernel, (1, *self.shape)[-3:]), threads)
+
+
+def band(mesh: Mesh, shape: tuple[int, ...], limit: float, workers: int) -> Band:
+    """The `Window.band` of a window of some shape."""
+    spacings = [axis.d for axis in reversed(mesh.grid.axes)]
+    return Band(shape, _GUARD[len(shape)], spacings, limit, workers)
 
 
 def _patch(field: Array) -> Patch:

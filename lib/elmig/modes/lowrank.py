@@ -6,7 +6,7 @@ wavenumbers is never needed. Its singular vectors come from a few angles and one
 of rock, a block of kinds at a time.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +23,7 @@ TOLERANCE = 0.002
 _TIGHTEST = 1e-5
 _ANGLES = (np.arange(48) + 0.5) * np.pi / 96
 _TABLE = np.linspace(0, 1, 1025)
-_BLOCK = 4096  # kinds of rock
+_BLOCK = 2048  # kinds of rock
 
 
 class LowRank(NamedTuple):
@@ -51,32 +51,31 @@ def approximate(model: Model, symbols: Symbols, tolerance: float) -> LowRank:
     """
     from scipy.interpolate import CubicSpline
 
-    rocks, kind = _kinds_of_rock(model, tolerance / 10)
+    rocks, kind = _kinds_of_rock(model, tolerance / 4)
     isotropic = np.concatenate(symbols(np.sin(_ANGLES), np.cos(_ANGLES)))
 
-    def blocks() -> Iterator[Array]:
-        for first in range(0, len(rocks), _BLOCK):
-            c = Stiffness(*rocks[first : first + _BLOCK].T[:, :, None])
-            yield np.hstack(symbols(*polarization_ratios(c, _ANGLES))) * isotropic
+    def symbols_of(some: Array) -> Array:
+        ratios = polarization_ratios(Stiffness(*some.T[:, :, None]), _ANGLES)
+        return np.asarray(np.hstack(symbols(*ratios)) * isotropic)
 
-    mean, gram = np.zeros(len(isotropic)), np.zeros((len(isotropic),) * 2)
-    for block in blocks():
-        mean += block.sum(axis=0) / len(rocks)
-        gram += block.T @ block / len(rocks)
-    basis = np.linalg.eigh(gram - np.outer(mean, mean))[1].T[::-1]
+    # Some of the kinds give the order of the basis. It is complete, so it serves them all.
+    sample = symbols_of(rocks[:: len(rocks) // _BLOCK + 1])
+    mean = sample.mean(axis=0)
+    basis = np.linalg.eigh((sample - mean).T @ (sample - mean))[1].T[::-1]
 
-    rank = 0
-    for block in blocks():
-        error = block - mean
-        error -= error @ basis[:rank].T @ basis[:rank]
+    rank, blocks = 0, []
+    for first in range(0, len(rocks), _BLOCK):
+        wanted = symbols_of(rocks[first : first + _BLOCK]) - mean
+        error = wanted - wanted @ basis[:rank].T @ basis[:rank]
         while np.abs(error).max() > 0.8 * tolerance:  # the rest is for the rounding into kinds
             error -= np.outer(error @ basis[rank], basis[rank])
             rank += 1
-    weights = np.concatenate([(block - mean) @ basis[:rank].T for block in blocks()])
+        blocks.append((basis[:rank] @ wanted.T).astype(np.float32))
+    weights = np.hstack([np.pad(block, ((0, rank - len(block)), (0, 0))) for block in blocks])
 
     terms = (np.vstack([mean, basis[:rank]]) / isotropic).reshape(rank + 1, -1, len(_ANGLES))
     tables = CubicSpline(np.sin(_ANGLES) ** 2, terms, axis=2)(_TABLE)
-    return LowRank(np.ascontiguousarray(tables, np.float32), weights.T.astype(np.float32)[:, kind])
+    return LowRank(np.ascontiguousarray(tables, np.float32), weights[:, kind])
 
 
 def _kinds_of_rock(model: Model, step: float) -> tuple[Array, Array]:

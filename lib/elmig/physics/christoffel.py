@@ -20,12 +20,16 @@ class PlaneWave(NamedTuple):
     group_velocity: tuple[Array, Array]
 
 
+def _matrix(c: Stiffness, kx: Array, kz: Array) -> tuple[Array, Array, Array]:
+    """The entries xx, zz and xz of the Christoffel matrix."""
+    return c.c11 * kx**2 + c.c55 * kz**2, c.c55 * kx**2 + c.c33 * kz**2, (c.c13 + c.c55) * (kx * kz)
+
+
 def plane_wave(c: Stiffness, rho: ArrayLike, kx: ArrayLike, kz: ArrayLike, mode: str) -> PlaneWave:
     """The qP (`mode` "P") or qSV ("S") wave of wavenumber (kx, kz). Arguments broadcast."""
     a11, a13, a33, a55 = (stiffness / np.asarray(rho) for stiffness in c)
     kx, kz = np.asarray(kx), np.asarray(kz)
-    xx, zz = a11 * kx**2 + a55 * kz**2, a55 * kx**2 + a33 * kz**2
-    xz = (a13 + a55) * kx * kz
+    xx, zz, xz = _matrix(Stiffness(a11, a13, a33, a55), kx, kz)
 
     sign = {"P": 1.0, "S": -1.0}[mode]
     frequency = np.sqrt(np.maximum((xx + zz + sign * np.hypot(xx - zz, 2 * xz)) / 2, 0.0))
@@ -46,8 +50,13 @@ def polarization_ratios(c: Stiffness, angle: ArrayLike) -> tuple[Array, Array]:
     Both are 1 in isotropic rock, and smooth at any `angle` from the axis, from 0 to pi / 2.
     """
     angle = np.clip(angle, 1e-6, np.pi / 2 - 1e-6)
-    gx, gz = plane_wave(c, 1.0, np.sin(angle), np.cos(angle), "P").polarization
-    return gx / np.sin(angle), gz / np.cos(angle)
+    sine, cosine = np.sin(angle), np.cos(angle)
+    xx, zz, xz = _matrix(c, sine, cosine)
+    # Both rows of the matrix give the eigenvector. Their sum never cancels.
+    spread = np.sqrt((xx - zz) ** 2 + 4 * xz**2) + 2 * np.abs(xz)
+    gx, gz = np.copysign(spread + (xx - zz), xz), spread - (xx - zz)
+    length = np.sqrt(gx**2 + gz**2)
+    return gx / (length * sine), gz / (length * cosine)
 
 
 def about_axis(
