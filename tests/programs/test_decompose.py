@@ -47,7 +47,7 @@ def test_pressure_is_left_out_and_model_files_may_be_in_km(sh):
 
 
 def test_isotropic_rock_needs_no_model(sh):
-    p, s = packets(VTI[0][:3], PLANE)
+    _, s = packets(VTI[0][:3], PLANE)
     write(s, PLANE, "x,z")
     sh("for m in P S; do elmig-decompose output=scalar mode=$m < u.rsf > $m.rsf; done")
     (divergence, header), (curl, _) = rsf.read("P.rsf"), rsf.read("S.rsf")

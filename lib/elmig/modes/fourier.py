@@ -72,7 +72,7 @@ class Band:
         lengths = np.multiply(self._padded, spacings)
         needed = _padded([int(length * limit / np.pi) for length in lengths], 2)
         counts = [min(pair) for pair in zip(needed, self._padded, strict=True)]
-        self.coarse = Box(counts, 0, spectral(lengths / counts), workers)
+        self.coarse = Box(counts, 0, spectral(list(lengths / counts)), workers)
         self._limit = limit
         # Where the coarse box's lateral wavenumbers are among the fine ones.
         self._kept = [np.rint(n * fft.fftfreq(n)).astype(int) for n in counts[:-1]]
@@ -98,12 +98,11 @@ class Band:
         """The field on such nodes."""
         spectrum = spectrum * self._shift(shifted)
         for axis, kept in enumerate(self._kept):
-            before = (slice(None),) * axis
             shape = (*spectrum.shape[:axis], self._padded[axis], *spectrum.shape[axis + 1 :])
             wide = np.zeros(shape, spectrum.dtype)
-            wide[*before, kept] = spectrum
+            wide.swapaxes(0, axis)[kept] = spectrum.swapaxes(0, axis)
             spectrum = fft.ifft(wide, axis=axis, overwrite_x=True, workers=self._workers)
-            spectrum = spectrum[*before, : self._shape[axis]]
+            spectrum = spectrum[tuple(map(slice, self._shape[: axis + 1]))]
         return fft.irfft(spectrum, self._padded[-1], workers=self._workers)[..., : self._shape[-1]]
 
     def sample(self, values: Array) -> Array:
