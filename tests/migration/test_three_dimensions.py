@@ -50,11 +50,11 @@ def test_images_have_one_sign_and_the_true_size_at_every_azimuth():
             assert peaks == pytest.approx(expected(mode, angle)[0], abs=0.02)
 
 
-@pytest.mark.parametrize("jitter", [0, 4])
-def test_an_sh_wave_is_sent_back_by_twice_its_traction(jitter):
+@pytest.mark.parametrize(("jitter", "skip"), [(0, 1), (4, 1), (0, 3), (2, 3)])
+def test_an_sh_wave_is_sent_back_by_twice_its_traction(jitter, skip):
     model, time = uniform((*VTI[0], 0.2), box(13, 13, 9, 100, ox=-600, oy=-600)), Axis(200, d=DT)
     medium = Medium(model, Absorber(model, FREQ, np.zeros((1, 3)), 0), 1e-3, 8)
-    receivers = patch(X, X, 0)
+    receivers = patch(X, X[::skip], 0)
     receivers[:, :2] += np.random.default_rng(2).uniform(-jitter, jitter, (len(receivers), 2))
     p, heading, polarization = 0.5 / 1380, np.array([0.8, 0.6, 0]), np.array([-0.6, 0.8, 0])
     phase = (np.pi * FREQ * (time.values - 0.4 - p * (receivers @ heading)[:, None])) ** 2
@@ -67,7 +67,7 @@ def test_an_sh_wave_is_sent_back_by_twice_its_traction(jitter):
     found, wave = (
         (np.fft.rfft(f) * delayed * window[:, None]).sum(axis=1) for f in (forces, velocity)
     )
-    exact = 2 * 2000 * 1380**2 * q * 15**2 * wave
+    exact = 2 * 2000 * 1380**2 * q * 15**2 * skip * wave
     assert np.linalg.norm(found - exact) < 0.03 * np.linalg.norm(exact)
 
 
@@ -105,8 +105,11 @@ def test_a_shot_in_vti_rock():
             assert sign * size > 0.05
 
 
-def test_a_line_of_receivers_is_a_warning():
-    survey = Survey([0, 0, 0], patch(X[31:40], 0, 0), ricker(FREQ))
+@pytest.mark.parametrize("wander", [0, 9])
+def test_a_line_of_receivers_is_a_warning(wander):
+    receivers = patch(X[31:40], 0, 0)
+    receivers[:, 1] = wander * np.sin(receivers[:, 0] / 20)
+    survey = Survey([0, 0, 0], receivers, ricker(FREQ))
     with pytest.warns(ElmigWarning, match="on a line"):
         (pp,) = rtm([exact_gather(survey.receivers)[..., :95]], SMALL, survey, dt=DT, modes=["PP"])
     assert peak(pp[8, 8, 32:], Axis(17, 32 * 7.5, 7.5))[0] == pytest.approx(DEPTH, abs=15)

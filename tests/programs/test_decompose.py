@@ -46,6 +46,15 @@ def test_pressure_is_left_out_and_model_files_may_be_in_km(sh):
     assert misfit(found[0], p[::-1]) < 1e-3
 
 
+def test_a_cube_of_one_line_is_2d(sh):
+    p, s = packets(VTI[0], PLANE)
+    x, z = p + s
+    axes = [*PLANE.axes, Axis(1), Axis(3, label="Component")]
+    rsf.write("u.rsf", np.array([x, x, z])[:, None], axes, components="x,y,z")
+    sh(f"elmig-decompose {ROCK} < u.rsf > p.rsf")
+    assert misfit(rsf.read("p.rsf")[0][:, 0], [p[0], 0 * x, p[1]]) < 1e-3
+
+
 def test_isotropic_rock_needs_no_model(sh):
     _, s = packets(VTI[0][:3], PLANE)
     write(s, PLANE, "x,z")
@@ -64,6 +73,7 @@ def test_isotropic_rock_needs_no_model(sh):
         (f"elmig-decompose {ROCK} vp=small.rsf < u.rsf", "grids differ"),
         (f"elmig-decompose {ROCK} tolerance=1e-9 < u.rsf", "tolerance="),
         ("elmig-decompose components=z,p < u.rsf", "need x, z"),
+        ("elmig-put label2=Crossline < u.rsf > y.rsf; elmig-decompose < y.rsf", "not z and x"),
         ("elmig-decompose < small.rsf", "need x, z"),
     ],
 )

@@ -61,6 +61,7 @@ class Experiment:
         self._radius = 0
         if survey.source == "pure-p":
             self._radius = pure_p.radius(model, survey.sources, self.wavelet.frequency)
+        self._source_size = pure_p.size(self._radius, model.grid.ndim)
         sizes = [math.prod(r.stop - r.start for r in self.part(k)) for k in range(survey.shots)]
         self.largest = self._absorber(int(np.argmax(sizes)))
         self._whole: Medium | None = None
@@ -99,11 +100,11 @@ class Experiment:
         """The bytes of `memory` MB that `shots` of `each` bytes and their media leave."""
         room = _USABLE * physical_memory() if memory is None else memory * 1e6
         media = 1 if self._aperture is None else shots
-        return room - shots * each - media * Medium.size(self.largest.mesh)
+        return room - shots * (each + self._source_size) - media * Medium.size(self.largest.mesh)
 
     def shots_that_fit(self, each: float, memory: float | None) -> int:
         """How many shots of `each` bytes may be in flight. If not one, the job is refused."""
-        needed = Medium.size(self.largest.mesh) + each
+        needed = Medium.size(self.largest.mesh) + each + self._source_size
         cells = " x ".join(map(str, reversed(self.largest.mesh.shape)))
         shot = f"one shot ({cells} cells with the absorbing layers)"
         mend = "use a coarser grid, a smaller model or aperture="

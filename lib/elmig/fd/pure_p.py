@@ -34,6 +34,16 @@ def radius(model: Model, positions: Array, frequency: float) -> int:
     return int(np.clip(cells, *_CELLS[model.grid.ndim]))
 
 
+def size(reach: int, ndim: int) -> int:
+    """The bytes that `pure_p` takes while it works."""
+    return int(100 * _box(reach) ** ndim)
+
+
+def _box(reach: int) -> int:
+    """The cells across a box in which the moment's periodic copies are too far off to matter."""
+    return whole_vectors(3 * reach)
+
+
 def pure_p(medium: Medium, position: Array, reach: int) -> Iterator[Spread]:
     """The moment of a unit source, over `reach` cells each way, for the rock at its position."""
     mesh, grid = medium.mesh, medium.model.grid
@@ -42,10 +52,9 @@ def pure_p(medium: Medium, position: Array, reach: int) -> Iterator[Spread]:
     if not reach:
         return
 
-    # The box is twice as wide as the moment, whose periodic copies are then too far off to matter.
-    centre, size = mesh.indices(position), whole_vectors(4 * reach)
-    nodes = np.ix_(*(int(at) - size // 2 + np.arange(size) for at in centre))
-    point = np.zeros((size,) * grid.ndim, np.float32)
+    centre, width = mesh.indices(position), _box(reach)
+    nodes = np.ix_(*(int(at) - width // 2 + np.arange(width) for at in centre))
+    point = np.zeros((width,) * grid.ndim, np.float32)
     columns = np.unravel_index(explosion[0].column[:, None], mesh.shape[:-1])
     where = (n - box.min() for n, box in zip((*columns, explosion[0].rows), nodes, strict=True))
     point[tuple(where)] = explosion[0].weights
@@ -59,18 +68,18 @@ def pure_p(medium: Medium, position: Array, reach: int) -> Iterator[Spread]:
     first_rows = np.broadcast_to(nodes[-1], point.shape)[..., ::LANES].ravel()
     column = np.broadcast_to(column, point.shape)[..., ::LANES].ravel()
     used = taper.reshape(-1, LANES).any(axis=1)
-    for field, extra in _moment_less_explosion(medium.model, position, size).items():
+    for field, extra in _moment_less_explosion(medium.model, position, width).items():
         weights = (fft.irfftn(spectrum * extra, point.shape) * taper).reshape(-1, LANES)[used]
         yield Spread(field, np.zeros(len(weights), int), column[used], first_rows[used], weights)
 
 
-def _moment_less_explosion(model: Model, position: Array, size: int) -> dict[int, Array]:
-    """M - I for each stress, at the wavenumbers of a real transform of `size` cells each way."""
+def _moment_less_explosion(model: Model, position: Array, width: int) -> dict[int, Array]:
+    """M - I for each stress, at the wavenumbers of a real transform of `width` cells each way."""
     grid, cell = model.grid, model.grid.nearest(position)
     rock = model.part([slice(k, k + 1) for k in cell])
     azimuth = None if rock.azimuth is None else rock.azimuth.ravel()
-    kx, kz = fft.fftfreq(size, grid.dx)[:, None], fft.rfftfreq(size, grid.dz)
-    ky = fft.fftfreq(size, grid.dy)[:, None, None] if grid.ndim == 3 else 0.0
+    kx, kz = fft.fftfreq(width, grid.dx)[:, None], fft.rfftfreq(width, grid.dz)
+    ky = fft.fftfreq(width, grid.dy)[:, None, None] if grid.ndim == 3 else 0.0
     angle = np.arctan2(*np.abs(np.broadcast_arrays(*about_axis(kx, ky, kz, azimuth))))
     alpha, beta = polarization_ratios(Stiffness(*(c.ravel() for c in rock.stiffness())), angle)
     strength = alpha * np.sin(angle) ** 2 + beta * np.cos(angle) ** 2

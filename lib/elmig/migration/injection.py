@@ -28,7 +28,7 @@ def usable_components(components: Sequence[str], axes: Sequence[str]) -> tuple[s
     if "p" in components:
         return ("p",)
     if "S" in components:
-        raise ElmigError("these gathers are separated into P and S; rtm needs the recorded x and z")
+        raise ElmigError("components=P,S is separated already; rtm needs the recorded x and z")
     needed = "both x and z" if len(axes) == 2 else "in 3D, x, y and z"
     raise ElmigError(
         f"components={','.join(components)} is too little to tell P from S; "

@@ -19,12 +19,13 @@ class PlaneWaves:
         places, directions = spread.places - spread.places.min(axis=0), spread.places.shape[1]
         extents = places.max(axis=0)
         # Receivers in tight groups must not make the grid endless.
-        step = max(spread.spacing, (np.prod(extents) / (8 * len(places))) ** (1 / directions)) / 2
-        self._shape = [fft.next_fast_len(int(1.25 * extent / step) + 8) for extent in extents]
+        excess = np.prod(extents / spread.spacings) / (8 * len(places))
+        steps = spread.spacings * max(excess, 1) ** (1 / directions) / 2
+        self._shape = [fft.next_fast_len(int(1.25 * count) + 8) for count in extents / steps]
         self.nodes = math.prod(self._shape)
 
         node, weight = np.zeros((len(places), 1), int), np.ones((len(places), 1))
-        for place, n in zip(places.T / step + 1, self._shape, strict=True):
+        for place, n in zip((places / steps).T + 1, self._shape, strict=True):
             near = place.astype(int)[:, None] + np.arange(-1, 3)
             apart = np.abs(near - place[:, None])
             spline = ((2 - apart) ** 3 - 4 * np.maximum(1 - apart, 0) ** 3) / 6
@@ -37,11 +38,10 @@ class PlaneWaves:
         cycles = np.array(np.meshgrid(*map(fft.fftfreq, self._shape), indexing="ij"))
         cycles = cycles.reshape(directions, -1)
         self._resolved = np.flatnonzero(np.linalg.norm(cycles, axis=0) < 0.25)
-        self.k = 2 * np.pi / step * cycles[:, self._resolved]
-        self._blur = np.prod(np.sinc(cycles[:, self._resolved]) ** 4, axis=0, dtype=np.float32)[
-            :, None
-        ]
-        self._density = (spread.shares / step**directions).astype(np.float32)[:, None]
+        cycles = cycles[:, self._resolved]
+        self.k = 2 * np.pi / steps[:, None] * cycles
+        self._blur = np.prod(np.sinc(cycles) ** 4, axis=0, dtype=np.float32)[:, None]
+        self._density = (spread.shares / np.prod(steps)).astype(np.float32)[:, None]
 
     def analyse(self, values: Array) -> Array:
         """The amplitudes (wavenumber, ...) of values (receiver, ...)."""
