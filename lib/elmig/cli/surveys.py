@@ -71,14 +71,17 @@ class SurveyKeys:
         except ValueError:
             raise ElmigError(f"the header's {key}={text} is not {kind.expected}") from None
 
-    def survey(self, length: float | None = None) -> Survey:
+    def survey(self, length: float | None = None, *, receivers_needed: bool = True) -> Survey:
         """The survey in SI. Positions with no unit of their own are in units of `length` metres.
 
         That is by default the unit of the model that the gathers were made in, or else metres.
+        If receivers are neither needed nor given, the sources stand in for them.
         """
         made_in = units.length(self._inherited.get("length_unit", ""), "length_unit")
         length = made_in or length or 1.0
-        sources, receivers = self._positions("sou", 2, length), self._positions("rec", 3, length)
+        sources = self._positions("sou", 2, length)
+        given = receivers_needed or self["rec"]
+        receivers = self._positions("rec", 3, length) if given else sources[None]
         if len(receivers) == 1:
             receivers = receivers[0]
         return Survey(sources, receivers, self.wavelet(), self["source"] or "explosion")

@@ -1,0 +1,64 @@
+"""What the programs that make traveltime tables share: their input, and their output files."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from elmig.axis import Array, Axis
+from elmig.cli.call import Call
+from elmig.cli.models import ModelKeys
+from elmig.cli.params import OUTPUT_FILE, Param, choice
+from elmig.cli.surveys import SurveyKeys
+from elmig.earth.model import Model
+from elmig.rsf import Header, Writer
+
+MODE = Param("mode", choice("P", "S"), "the wave: qP or qSV in VTI rock", default="P")
+ATTRIBUTE_KEYS = (
+    Param("slowness", OUTPUT_FILE, "the slowness vector, with a component axis", "s/m"),
+    Param("polarization", OUTPUT_FILE, "the unit polarization, with a component axis"),
+    Param("takeoff", OUTPUT_FILE, "the slowness's angle at the source, from +z to +x", "degrees"),
+    Param("spreading", OUTPUT_FILE, "ray-tube width per radian, in the plane and out of it", "m"),
+)
+
+
+class Setting(NamedTuple):
+    """A call's model and sources in SI, and the model's `axes` in the user's unit."""
+
+    model: Model
+    axes: tuple[Axis, ...]
+    sources: Array
+
+
+def setting(call: Call, idle: Sequence[str] = ("rho",)) -> Setting:
+    """Read the model, with vp on stdin unless vp= is given, and sou=. Isotropic P needs no vs=."""
+    acoustic = call["mode"] == "P" and not (call["epsilon"] or call["delta"])
+    vp = call.input() if call["vp"] is None else None
+    earth = ModelKeys(call, vp, idle=(*idle, "vs") if acoustic else idle)
+    survey = SurveyKeys(call).survey(earth.length, receivers_needed=False)
+    return Setting(*earth.model(survey), survey.sources)
+
+
+def open_tables(call: Call, where: Setting, outer: Sequence[Axis] = ()) -> dict[str, Writer]:
+    """The output of times and those of the attributes asked for, by their names in a `Table`.
+
+    Each has the grid's axes, then any components, the `outer` axes, and the sources.
+    """
+    vector = tuple(where.model.grid.coordinates)
+    solid = len(vector) == 3
+    kinds: Mapping[str, tuple[str, str, Sequence[str]]] = {
+        "time": ("Traveltime", "s", ()),
+        "slowness": ("Slowness", "s/m", vector),
+        "polarization": ("Polarization", "", vector),
+        "takeoff": ("Take-off angle", "degrees", ("dip", "azimuth") if solid else ()),
+        "spreading": ("Spreading", "m", () if solid else ("in-plane", "out-of-plane")),
+    }
+    sources = Axis(len(where.sources), label="Source")
+    base = SurveyKeys(call).stamp(Header((sources,)))
+    base = base.with_keys(mode=call["mode"], length_unit=where.axes[0].unit)
+    writers = {}
+    for name, (label, unit, components) in kinds.items():
+        if name == "time" or call[name]:
+            inner = [Axis(len(components), label="Component")] if components else []
+            header = base.with_axes([*where.axes, *inner, *outer, sources])
+            header = header.with_keys(label=label, unit=unit or None, components=components or None)
+            writers[name] = call.output(header, None if name == "time" else call[name])
+    return writers

@@ -1,0 +1,1 @@
+"""First arrivals, from the eikonal equation."""

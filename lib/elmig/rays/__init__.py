@@ -1,0 +1,1 @@
+"""Rays, and the tables that they make."""
