@@ -30,6 +30,13 @@ from elmig.text import LARGEST, decode_lines
         Param(
             "horizons", INPUT_FILE, "a text table of points: horizon, x, z and perhaps y and corner"
         ),
+        Param(
+            "knot",
+            POSITIVE,
+            "fit each horizon by a least-squares B-spline with knots about this far apart; "
+            "if not given, horizons pass through their points",
+            "m",
+        ),
         Param("nz", COUNT, "samples in depth", required=True),
         Param("dz", POSITIVE, "spacing in depth", "m", required=True),
         Param("oz", REAL, "first depth", "m", "0"),
@@ -70,6 +77,8 @@ def main(call: Call) -> None:
     properties, horizons = parse_layers(lines, "the input", call["horizons"])
     if call["dy"] and "ny" not in call.given:
         raise ElmigError("dy= is for a 3D model; give ny= too")
+    if call["knot"] and not call["horizons"]:
+        raise ElmigError("knot= is for fitting the points of horizons; give horizons= too")
     dx = call["dx"] or call["dz"]
     grid = Grid(
         **call.options("nz", "dz", "oz", "nx", "ox", "ny", "oy"), dx=dx, dy=call["dy"] or dx
@@ -84,7 +93,8 @@ def main(call: Call) -> None:
         if path and list(files.values()).count(path) > 1:
             raise ElmigError(f"two properties would be written to {path}; give each its own file")
     wanted = {key: known[key] for key in files}
-    for key, values in grid_layers(wanted, horizons, grid, crossing=call["crossing"]).items():
+    grids = grid_layers(wanted, horizons, grid, **call.options("crossing", "knot"))
+    for key, values in grids.items():
         label, unit = QUANTITIES[key]
         header = Header(grid.axes).with_keys(label=label, unit=unit)
         call.output(header, files[key]).write(values)

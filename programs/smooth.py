@@ -20,6 +20,20 @@ from elmig.processing.streams import Read, blockwise, cycled
         Param("diff#", BOOLEAN, "turn the result s into s[i+1] - s[i] on axis #", default="n"),
         Param("adj", BOOLEAN, "apply the adjoint, which differs only with diff#", default="n"),
         Param(
+            "knot#",
+            COUNT,
+            "the spacing of a spline's knots on axis #; 1 leaves it alone",
+            "samples",
+            "1",
+        ),
+        Param(
+            "overshoot",
+            BOOLEAN,
+            "let the spline leave the range of the samples near it: the closest fit, but one that "
+            "rings at jumps and may change sign",
+            default="n",
+        ),
+        Param(
             "slowness",
             BOOLEAN,
             "smooth the reciprocal, which keeps traveltimes; zeros stay zero and do not spread",
@@ -35,25 +49,29 @@ from elmig.processing.streams import Read, blockwise, cycled
     example="< vp.rsf elmig-smooth rect1=10 rect2=10 slowness=y water=vs.rsf > vp0.rsf",
 )
 def main(call: Call) -> None:
-    """Smooth with a triangle.
+    """Smooth with a triangle, or by fitting a spline.
 
     Radius r weights the sample k away by (r - |k|) / r^2. The edges are mirrors.
+
+    knot1=, knot2=, ... fit a cubic B-spline by least squares, after any triangle. Its second
+    derivatives are continuous, as rays need, and zero across the edges.
     """
     source = call.input()
     header = source.header
     rank = len(header.axes)
     rect, box, diff = (per_axis(call, key, rank) for key in ("rect", "box", "diff"))
+    knot = per_axis(call, "knot")
     reads: list[Read] = [source.read]
     if call["water"]:
         water = call.input(call["water"])
         require_same_grid(source, water, water.header.rank)
         same_size = water.header.size == header.size
         reads.append(water.read if same_size else cycled(water.read_all()))
-    options = call.options("repeat", "adj", "slowness")
+    options = call.options("repeat", "adj", "slowness", "overshoot")
 
     def smoothed(samples: Array, water: Array | None = None) -> Array:
-        return smooth(samples, rect, box=box, diff=diff, water=water, **options)
+        return smooth(samples, rect, box=box, diff=diff, water=water, knot=knot, **options)
 
-    coupled = [rank - 1 - k for k in range(rank) if rect[k] > 1 or diff[k]]
+    coupled = [rank - 1 - k for k in range(rank) if max(rect[k], knot[k]) > 1 or diff[k]]
     output = call.output(header.with_dtype(inexact(header.dtype)))
     output.write_all(blockwise(smoothed, reads, shape_for(header.axes), coupled))

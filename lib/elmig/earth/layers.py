@@ -44,40 +44,50 @@ class Horizon:
         if flaw := first_flaw(points, self.corners):
             raise ElmigError(f"a horizon {flaw[1]}")
 
-    def beneath(self, grid: Grid) -> Array:
-        """Which samples lie on or under the horizon, in the shape `grid.shape`."""
+    def beneath(self, grid: Grid, knot: float | None = None) -> Array:
+        """Which samples lie on or under the horizon, in the shape `grid.shape`.
+
+        `knot` fits the points by a spline, as in `grid_layers`.
+        """
         # The slack settles a sample that lies on the horizon, whatever the rounding.
         x, y, z = grid.x.values, grid.y.values, grid.z.values + 1e-6 * grid.dz
         if (along := bearing(self.points)) is None:
-            return np.reshape(z >= surface_depths(self.points, x, y)[..., None], grid.shape)
+            return np.reshape(z >= surface_depths(self.points, x, y, knot)[..., None], grid.shape)
         distances = along[0] * x + 1e-9 * grid.dx
         if along[1]:
             distances = (distances + along[1] * y[:, None]).reshape(grid.shape[:-1])
         beneath = np.zeros((*distances.shape, grid.nz), bool)
         # A sample is underneath if a vertical line crosses the curve above it an odd number of
         # times. That also holds where a reverse fault repeats the horizon.
-        for covered, depth in self._pieces(_profile(self.points, along), distances):
+        for covered, depth in self._pieces(_profile(self.points, along), distances, knot):
             beneath[covered] ^= z >= depth[:, None]
         return np.broadcast_to(beneath, grid.shape).copy()
 
-    def _pieces(self, points: Array, x: Array) -> Iterator[tuple[Array, Array]]:
+    def _pieces(self, points: Array, x: Array, knot: float | None) -> Iterator[tuple[Array, Array]]:
         """For each smooth piece of a profile, which of `x` it covers and its depth there."""
-        first, last = (0, -1) if points[0, 0] <= points[-1, 0] else (-1, 0)
-        yield x < points[first, 0], points[[first], 1]
-        yield x >= points[last, 0], points[[last], 1]
+        depths = points[:, 1].copy()
         steps = np.flatnonzero(np.diff(points[:, 0]) == 0)
-        for start, stop in pairwise(
-            sorted({0, len(points) - 1, *self.corners, *steps, *steps + 1})
-        ):
-            piece = points[start : stop + 1]
-            along, depth = piece[np.argsort(piece[:, 0])].T
+        corners = {*self.corners, *steps, *steps + 1}
+        for start, stop in pairwise(sorted({0, len(points) - 1, *corners})):
+            rows = start + np.argsort(points[start : stop + 1, 0])
+            along, depth = points[rows].T
             covered = (along[0] <= x) & (x < along[-1])
-            if len(piece) == 2:
+            if len(rows) == 2:
                 yield covered, np.interp(x[covered], along, depth)
+            elif knot:
+                from elmig.splines import fit_curve
+
+                held = rows[0] in corners, rows[-1] in corners
+                fitted = fit_curve(along, depth, knot, np.append(along[[0, -1]], x[covered]), held)
+                depths[rows[[0, -1]]] = fitted[:2]
+                yield covered, fitted[2:]
             else:
                 from scipy.interpolate import PchipInterpolator
 
                 yield covered, PchipInterpolator(along, depth)(x[covered])
+        first, last = (0, -1) if points[0, 0] <= points[-1, 0] else (-1, 0)
+        yield x < points[first, 0], depths[[first]]
+        yield x >= points[last, 0], depths[[last]]
 
 
 def _profile(points: Array, along: Array) -> Array:
@@ -120,6 +130,7 @@ def grid_layers(
     grid: Grid,
     *,
     crossing: str = "lower",
+    knot: float | None = None,
 ) -> dict[str, Array]:
     """Each property of a layered earth, as an array of shape `grid.shape`.
 
@@ -129,7 +140,13 @@ def grid_layers(
 
     Where horizons cross, `crossing` names the one that holds: the "lower" cuts up through the
     layers above, as salt does, or the "upper" cuts down, as erosion does.
+
+    With `knot`, each horizon is the cubic B-spline that fits its points by least squares. Its
+    knots are the points nearest to that spacing in metres. It passes through its corners, and its
+    second derivative is zero there and at its ends. A surface's points must fill a mesh.
     """
+    if knot is not None and not knot > 0:
+        raise ElmigError(f"knot={knot:g} is no spacing; give a distance above 0, in metres")
     if crossing not in CROSSINGS:
         raise ElmigError(f"crossing={crossing} is not one of {', '.join(CROSSINGS)}")
     values = {name: np.asarray(column, np.float32) for name, column in properties.items()}
@@ -142,7 +159,7 @@ def grid_layers(
     tops = [top if isinstance(top, Horizon) else Horizon(np.array([0, top])) for top in horizons]
     layer = np.zeros(grid.shape, np.int32)
     for number, top in enumerate(tops, 1):
-        beneath = top.beneath(grid)
+        beneath = top.beneath(grid, knot)
         layer[beneath if crossing == "lower" else beneath & (layer == number - 1)] = number
     counts = np.bincount(layer.ravel())
     if lost := [str(k + 1) for k in range(layer.min(), layer.max()) if not counts[k]]:

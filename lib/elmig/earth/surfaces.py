@@ -3,6 +3,7 @@
 import numpy as np
 
 from elmig.axis import Array
+from elmig.errors import ElmigError
 
 # Points lie on one line if they stray from it by less than this part of its length.
 _STRAIGHT = 0.01
@@ -24,10 +25,11 @@ def bearing(points: Array) -> Array | None:
     return np.asarray(along * np.sign(along[np.abs(along).argmax()]))
 
 
-def surface_depths(points: Array, x: Array, y: Array) -> Array:
+def surface_depths(points: Array, x: Array, y: Array, knot: float | None = None) -> Array:
     """The depth at each of `y` and `x`, of shape (y, x), on a surface through rows of (x, y, z).
 
-    Beyond the rectangle that holds the points, the depths of its edges carry on.
+    Beyond the rectangle that holds the points, the depths of its edges carry on. With `knot`,
+    the surface is the least-squares spline whose knots are about that far apart.
     """
     from scipy.interpolate import PchipInterpolator, RBFInterpolator, griddata
 
@@ -35,8 +37,17 @@ def surface_depths(points: Array, x: Array, y: Array) -> Array:
     xs, ys = np.unique(points[:, 0]), np.unique(points[:, 1])
     x, y = x.clip(xs[0], xs[-1]), y.clip(ys[0], ys[-1])
     if len(points) == xs.size * ys.size:
-        lines = PchipInterpolator(xs, points[:, 2].reshape(xs.size, ys.size))(x)
-        return np.asarray(PchipInterpolator(ys, lines.T)(y))
+        mesh = points[:, 2].reshape(xs.size, ys.size)
+        if knot:
+            from elmig.splines import fit_curve
+
+            return fit_curve(ys, fit_curve(xs, mesh, knot, x).T, knot, y)
+        return np.asarray(PchipInterpolator(ys, PchipInterpolator(xs, mesh)(x).T)(y))
+    if knot:
+        raise ElmigError(
+            f"knot= cannot fit the horizon whose {len(points)} points are scattered over the map; "
+            "put them on a rectangular mesh, or leave it out"
+        )
     # Map coordinates have far origins, which would spoil the conditioning.
     known = points[:, :2] - (xs[0], ys[0])
     wanted = np.stack(np.meshgrid(x - xs[0], y - ys[0]), axis=-1).reshape(-1, 2)

@@ -1,4 +1,4 @@
-"""Triangle smoothing (Claerbout 1992, Earth Soundings Analysis: Processing versus Inversion)."""
+"""Smoothing by splines, and by triangles (Claerbout 1992, Earth Soundings Analysis)."""
 
 from collections.abc import Sequence
 from itertools import zip_longest
@@ -14,7 +14,7 @@ from elmig.processing.grids import inexact, widened
 
 def smooth(
     samples: ArrayLike,
-    rect: Sequence[int],
+    rect: Sequence[int] = (),
     *,
     repeat: int = 1,
     box: Sequence[bool] = (),
@@ -22,6 +22,8 @@ def smooth(
     adj: bool = False,
     slowness: bool = False,
     water: ArrayLike | None = None,
+    knot: Sequence[int] = (),
+    overshoot: bool = False,
 ) -> Array:
     """Smooth `repeat` times with a triangle whose radius on each axis, fastest first, is `rect`.
 
@@ -31,10 +33,24 @@ def smooth(
 
     `slowness` smooths the reciprocal, which keeps traveltimes. Its zeros, and the cells where the
     S speed `water` is zero, keep their values and take no part in smoothing the others.
+
+    Where `knot` is above 1, the result is then replaced by its least-squares cubic B-spline, with
+    knots about that many samples apart and no second derivative at the edges. The spline stays
+    within the range of the samples near it, unless `overshoot` lets it ring at jumps.
     """
     array = np.atleast_1d(samples)
     if min([*rect, repeat]) < 1:
         raise ElmigError("rect and repeat count from 1; a radius of 1 leaves an axis alone")
+    if min(knot, default=1) < 1:
+        raise ElmigError("knot counts samples from 1; a spacing of 1 leaves an axis alone")
+    if max(knot, default=1) > 1:
+        if any(diff) or adj:
+            raise ElmigError("diff and adj are for plain smoothing; leave out knot")
+        if max(rect, default=1) > 1:
+            array = smooth(array, rect, repeat=repeat, box=box, slowness=slowness, water=water)
+        return _spline(array, knot, overshoot, slowness, _solid(array, slowness, water))
+    if overshoot:
+        raise ElmigError("overshoot is for a spline; give a knot spacing above 1, or leave it out")
     if not slowness and water is None:
         result = _triangles(widened(array), rect, box, 0 if adj else repeat)
         for number in np.flatnonzero(diff[: array.ndim]):
@@ -49,6 +65,25 @@ def smooth(
     weight = _triangles(solid.astype(np.float64), rect, box, repeat)
     result = array.astype(inexact(array.dtype))
     result[solid] = weight[solid] / total[solid] if slowness else total[solid] / weight[solid]
+    return result
+
+
+def _spline(
+    array: Array, knot: Sequence[int], overshoot: bool, slowness: bool, solid: Array
+) -> Array:
+    from elmig.processing.fitting import fit_grid
+
+    if array.dtype.kind == "c" or not np.isfinite(array[solid]).all():
+        raise ElmigError("a spline needs real numbers, but a sample is NaN, infinite or complex")
+    result = array.astype(inexact(array.dtype))
+    axes = zip(reversed(range(array.ndim)), knot, strict=False)
+    spacings = {axis: spacing for axis, spacing in axes if min(spacing, array.shape[axis]) > 1}
+    if spacings and solid.any():
+        values = np.where(solid, widened(array), 1.0)
+        fitted = fit_grid(1 / values if slowness else values, spacings, solid, overshoot)[solid]
+        if slowness and fitted.min() <= 0:
+            raise ElmigError("the spline overshoots to a negative slowness; leave out overshoot")
+        result[solid] = 1 / fitted if slowness else fitted
     return result
 
 
