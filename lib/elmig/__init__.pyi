@@ -18,6 +18,8 @@ from elmig.fd.modelling import fdmod as fdmod
 from elmig.fd.modelling import fdmod_shots as fdmod_shots
 from elmig.migration.reverse_time import rtm as rtm
 from elmig.modes.snapshots import decompose as decompose
+from elmig.physics.coefficients import zoeppritz as zoeppritz
+from elmig.physics.sections import reflectivity as reflectivity
 from elmig.plotting.figure import plot as plot
 from elmig.plotting.style import Style as Style
 from elmig.processing.arithmetic import evaluate as evaluate

@@ -34,17 +34,27 @@ class ModelKeys:
     """The model that a call's keys describe. `vp`, if given, stands for the key vp=.
 
     `length` is the metres in the model's unit of length, which a survey needs before it is read.
-    Those of vp=, vs= and rho= that are `idle` in the program may be missing.
+    Those of vp=, vs= and rho= that are `idle` in the program may be missing. `lists` of numbers
+    stand for the keys that they are named after.
     """
 
-    def __init__(self, call: Call, vp: Reader | None = None, *, idle: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        call: Call,
+        vp: Reader | None = None,
+        *,
+        idle: Collection[str] = (),
+        lists: Mapping[str, tuple[float, ...]] | None = None,
+    ) -> None:
         given = {}
         for name in PROPERTIES if call["azimuth"] is None else (*PROPERTIES, "azimuth"):
             if name in idle and call[name] is None:
                 given[name] = _Given(np.array(_STAND_INS[name]))
                 continue
             source = vp if vp and name == "vp" else call.require(name)
-            if isinstance(source, float):
+            if lists and name in lists:
+                given[name] = _Given(np.array(lists[name]))
+            elif isinstance(source, float):
                 given[name] = _Given(np.array(source))
             else:
                 reader = call.input(source) if isinstance(source, str) else source
@@ -60,7 +70,11 @@ class ModelKeys:
         self._values = {name: one.values * scales.get(name, 1.0) for name, one in given.items()}
         self.length = next(iter(self._stated.values()), None) or _implied_length(scales["vp"])
 
-    def model(self, survey: Survey) -> tuple[Model, tuple[Axis, ...]]:
+    def values(self, name: str) -> Array:
+        """One property in SI, unchecked and on no grid."""
+        return self._values[name]
+
+    def model(self, survey: Survey | None = None) -> tuple[Model, tuple[Axis, ...]]:
         """The model in SI, and its axes (z, x) or (z, x, y) in the user's unit.
 
         Files with no third axis hold for every y, if ny= or the survey makes the model 3D.
@@ -74,7 +88,9 @@ class ModelKeys:
         solid = {name: one for name, one in self._headers.items() if one.axis(3).n > 1}
         if solid:
             y = _axis(call, solid, self._stated, length, 3)
-        elif (call["ny"] or 1) > 1 or (call["ny"] is None and survey.sources.shape[1] == 3):
+        elif (call["ny"] or 1) > 1 or (
+            call["ny"] is None and survey and survey.sources.shape[1] == 3
+        ):
             y = _line(call, survey, length, "y", x.d)
         else:
             y = None
@@ -111,12 +127,12 @@ class ModelKeys:
         return Model(grid, free=self._call["free"], **self._values)
 
 
-def _line(call: Call, survey: Survey, length: float, name: str, spacing: float) -> Axis:
+def _line(call: Call, survey: Survey | None, length: float, name: str, spacing: float) -> Axis:
     """The x or y axis in metres, from the keys. Without its n=, it spans the survey."""
     n, o, d = (call[part + name] for part in "nod")
     spacing, origin = d * length if d else spacing, (o or 0.0) * length
-    if n:
-        return Axis(n, origin, spacing)
+    if n or survey is None:
+        return Axis(call.require(f"n{name}"), origin, spacing)
     k = "xy".index(name)
     x = np.append(survey.sources[:, k], survey.receivers[..., k])
     if o is None:

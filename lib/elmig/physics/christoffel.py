@@ -92,6 +92,26 @@ def vertical_slownesses(c: Stiffness, rho: ArrayLike, p: ArrayLike) -> tuple[Arr
     return np.where((qp.imag > 0) | backward, -qp, qp), np.where(qs.imag > 0, -qs, qs)
 
 
+def motion(c: Stiffness, rho: ArrayLike, p: Array, q: Array) -> tuple[Array, Array]:
+    """The (x, z) motion, of any length, of a wave of `vertical_slownesses`, evanescent or not."""
+    xx, zz, xz = _matrix(c, p, q)
+    xx, zz = rho - xx, rho - zz
+    # Either row of the Christoffel equation gives it, but one of them vanishes along each axis.
+    first = np.abs(xx) > np.abs(zz)
+    return np.where(first, xz, zz), np.where(first, xx, xz)
+
+
+def amplitude(gx: Array, gz: Array, mode: str) -> Array:
+    """The size of a downgoing wave's `motion` along its polarization g, for p >= 0.
+
+    g . g = 1, with no conjugate, and the sign is that of Aki and Richards: qP points toward +x and
+    +z, and qSV toward +x and -z.
+    """
+    size = np.sqrt(gx * gx + gz * gz)
+    lead = (gx + gz if mode == "P" else gx - gz) * size.conj()
+    return np.where(lead.real < 0, -size, size)
+
+
 def impedance(c: Stiffness, rho: ArrayLike, p: ArrayLike) -> Array:
     """The matrix Z (2, 2, ...) that gives -(sxz, szz) = Z (vx, vz) in any downgoing field.
 

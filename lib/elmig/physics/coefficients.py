@@ -1,0 +1,154 @@
+"""Reflection and transmission coefficients of two media: what may be asked, and of what."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from elmig.axis import Array
+from elmig.earth.grid import Grid
+from elmig.earth.model import Model
+from elmig.errors import ElmigError, warn
+from elmig.physics.interface import Medium, arrives, exact
+from elmig.physics.linearised import linear
+
+MODES = ("PP", "PS", "SP", "SS", "TPP", "TPS", "TSP", "TSS")
+METHODS = {"exact": exact, "linear": linear}
+PARTS: dict[str, Callable[[Array], Array]] = {
+    "real": np.real,
+    "imag": np.imag,
+    "abs": np.abs,
+    # Adding 0 clears the sign of a zero, so that a negative coefficient is always at +180.
+    "phase": lambda values: np.degrees(np.arctan2(values.imag + 0.0, values.real + 0.0)),
+    "complex": np.asarray,
+}
+NO_VALUE = {
+    "exact": "at some angles the qSV wave carries its energy upward, so those are set to 0",
+    "linear": "method=linear has no value from a critical angle or 90 degrees on, so those are "
+    "set to 0; method=exact gives them",
+}
+_BLOCK = 2**13  # coefficients worked on at once, which keeps the temporaries in the cache
+
+
+def zoeppritz(
+    upper: Sequence[ArrayLike],
+    lower: Sequence[ArrayLike],
+    angles: ArrayLike,
+    modes: Sequence[str] | str = ("PP", "PS"),
+    *,
+    method: str = "exact",
+) -> Array:
+    """Complex displacement coefficients (mode, ...) of a plane wave that comes down on `lower`.
+
+    A medium is (vp, vs, rho) or (vp, vs, rho, epsilon, delta); vs = 0 is a fluid. `angles` are the
+    incident wave's phase angles from the vertical, 0 to 90 degrees. They and the properties
+    broadcast together. `modes` name the incident and then the reflected wave, as in "PS", or the
+    transmitted one, as in "TPS". `method` is "exact", or "linear" for Aki and Richards'
+    approximation, which is 0 from a critical angle on.
+
+    Signs are those of Aki and Richards, but waves are exp(+i omega t) with omega > 0, as in
+    `numpy.fft.irfft`. So beyond a critical angle these are the conjugates of theirs.
+    """
+    names, radians = checked(modes, angles, method)
+    given = [*_properties(upper, "upper"), *_properties(lower, "lower"), radians]
+    try:
+        *properties, radians = np.broadcast_arrays(*given)
+    except ValueError:
+        raise ElmigError(
+            "the angles and the media's properties do not broadcast together; "
+            "give the angles an axis of their own, as in angles[:, None]"
+        ) from None
+    shape, radians = radians.shape, radians.ravel()
+    above, below = (Medium(*(v.ravel() for v in properties[k : k + 5])) for k in (0, 5))
+    require_isotropy(method, above.epsilon, above.delta, below.epsilon, below.delta)
+    if any(name[-2] == "S" for name in names):
+        _require_shear(above, radians)
+    found = solve(above, below, radians, names, method)
+    if (missing := np.isnan(found)).any():
+        warn(NO_VALUE[method])
+    return np.where(missing, 0, found).reshape(len(names), *shape)
+
+
+def checked(modes: Sequence[str] | str, angles: ArrayLike, method: str) -> tuple[list[str], Array]:
+    """The modes as a list and the angles in radians, or a refusal."""
+    names = modes.split(",") if isinstance(modes, str) else list(modes)
+    if not names or not set(names) <= set(MODES):
+        raise ElmigError(f"modes={','.join(names)} is not known; choose from {', '.join(MODES)}")
+    if method not in METHODS:
+        raise ElmigError(f"method={method} is not known; choose {' or '.join(METHODS)}")
+    degrees = np.asarray(angles, np.float64)
+    if (outside := ~(np.abs(degrees - 45) <= 45 + 1e-9)).any():
+        raise ElmigError(
+            f"an angle of incidence of {degrees[outside][0]:g} is not possible; "
+            "keep them all from 0 to 90 degrees"
+        )
+    return names, np.radians(np.clip(degrees, 0, 90))
+
+
+def require_isotropy(method: str, *thomsen: Array) -> None:
+    """Refuse to linearise rock with any of these Thomsen parameters."""
+    if method == "linear" and any(values.any() for values in thomsen):
+        raise ElmigError(
+            "method=linear is for isotropic rock; use method=exact, or leave out epsilon and delta"
+        )
+
+
+def solve(upper: Medium, lower: Medium, angle: Array, modes: Sequence[str], method: str) -> Array:
+    """Coefficients (mode, interface) for flat arrays, and one `angle` in radians or one for each.
+
+    They are 0 for an S wave from a fluid, and NaN where they have `NO_VALUE`.
+    """
+    found = np.empty((len(modes), upper.vp.size), complex)
+    for start in range(0, upper.vp.size, _BLOCK):
+        block = slice(start, start + _BLOCK)
+        above, below = (Medium(*(np.asarray(v[block], float) for v in m)) for m in (upper, lower))
+        angles = angle[block] if angle.ndim else angle
+        for wave in {mode[-2] for mode in modes}:
+            rows = {row: mode for row, mode in enumerate(modes) if mode[-2] == wave}
+            with np.errstate(divide="ignore", invalid="ignore"):
+                values = METHODS[method](above, below, angles, wave, list(rows.values()))
+            lit, otherwise = arrives(above, angles, wave), np.where(above.vs == 0, 0, np.nan)
+            for row, mode in rows.items():
+                found[row, block] = np.where(lit, values[mode], otherwise)
+    return found
+
+
+class _Rock(Model):
+    """A medium put through a model's checks, and refused by its `name` instead of by a place."""
+
+    def __init__(self, name: str, properties: Sequence[Array]) -> None:
+        self._name = name
+        vp, vs, rho, epsilon, delta = (values.ravel() for values in properties)
+        grid = Grid(nz=vp.size, dz=1, nx=1, dx=1)
+        super().__init__(grid, vp=vp, vs=vs, rho=rho, epsilon=epsilon, delta=delta)
+
+    def _refuse(self, bad: Array, fault: str, *shown: str) -> None:
+        if bad.any():
+            values = ", ".join(f"{name}={getattr(self, name)[bad][0]:g}" for name in shown)
+            raise ElmigError(f"{fault} in the {self._name} medium ({values}); correct it")
+
+
+def _properties(medium: Sequence[ArrayLike], name: str) -> Sequence[Array]:
+    try:
+        given = (*medium, 0, 0) if len(medium) == 3 else medium
+        properties = np.broadcast_arrays(*(np.asarray(values, np.float64) for values in given))
+    except (TypeError, ValueError):
+        properties = ()
+    if len(properties) != 5:
+        raise ElmigError(
+            f"the {name} medium is not understood; give (vp, vs, rho) or "
+            "(vp, vs, rho, epsilon, delta), as numbers or as arrays of one shape"
+        )
+    if properties[0].size:
+        _Rock(name, properties)
+    return properties
+
+
+def _require_shear(upper: Medium, angle: Array) -> None:
+    if (upper.vs == 0).any():
+        raise ElmigError("the upper medium is a fluid, so no S wave comes in; use modes from P")
+    if (rising := ~arrives(upper, angle, "S")).any():
+        raise ElmigError(
+            f"at {np.degrees(angle[rising].min()):g} degrees the upper medium's qSV wave carries "
+            "its energy upward, away from the interface; keep the angles below that"
+        )

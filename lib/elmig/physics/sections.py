@@ -1,0 +1,113 @@
+"""The coefficients of every interface in a model, as angle gathers."""
+
+from collections.abc import Generator, Sequence
+from contextlib import closing
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from elmig.axis import Array
+from elmig.earth.model import Model
+from elmig.errors import ElmigError, warn
+from elmig.machine import require_memory
+from elmig.physics.coefficients import NO_VALUE, PARTS, checked, require_isotropy, solve
+from elmig.physics.interface import Medium
+from elmig.shots import Progress, ShotRunner, Team
+
+_MOST_HELD = 256e6  # bytes of later modes that may wait for the first to be handed over
+
+
+def reflectivity(
+    model: Model,
+    angles: ArrayLike,
+    modes: Sequence[str] | str = ("PP", "PS"),
+    *,
+    method: str = "exact",
+    part: str = "real",
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Array:
+    """Angle gathers (mode, angle[, y], x, z) of the `zoeppritz` coefficients of a model.
+
+    Sample k holds the coefficient of the interface between samples k - 1 and k, which is half a
+    cell above it and is taken to be level. `angles` are in degrees at each interface, not at the
+    surface. Where no such wave comes in, as with S in a fluid, the value is 0. `part` is "real",
+    "imag", "abs" or "phase" (degrees) for float32, or "complex" for complex64.
+    """
+    gathers = Reflectivity(model, angles, modes, method, part)
+    shape = (len(gathers.modes), gathers.angles.size, *model.grid.shape)
+    size = np.prod(shape, dtype=float) * gathers.dtype.itemsize
+    require_memory(size, "the reflectivity", "ask for fewer angles at a time")
+    found = np.empty(shape, gathers.dtype)
+    with closing(gathers.sections(threads, progress)) as sections:
+        for index, section in zip(np.ndindex(shape[:2]), sections, strict=True):
+            found[index] = section
+    return found
+
+
+class Reflectivity:
+    """`reflectivity`, one mode and angle at a time."""
+
+    def __init__(
+        self, model: Model, angles: ArrayLike, modes: Sequence[str] | str, method: str, part: str
+    ) -> None:
+        self.modes, self.angles = checked(modes, np.ravel(angles), method)
+        if part not in PARTS:
+            raise ElmigError(f"part={part} is not known; choose from {', '.join(PARTS)}")
+        if model.azimuth is not None:
+            raise ElmigError("the coefficients are for a vertical symmetry axis; leave out azimuth")
+        require_isotropy(method, model.epsilon, model.delta)
+        self.dtype = np.dtype(np.complex64 if part == "complex" else np.float32)
+        self._method, self._part = method, PARTS[part]
+        self._fluid = model.fluid
+
+        properties = [getattr(model, name) for name in Medium._fields]
+        self._changed = np.zeros(model.grid.shape, bool)
+        inner = self._changed[..., 1:]
+        for values in properties:
+            inner |= values[..., 1:] != values[..., :-1]
+        sides = slice(None, -1), slice(1, None)
+        pairs = np.column_stack([v[..., side][inner] for side in sides for v in properties])
+        # A layered model repeats a few pairs of rocks many times, and each is solved once.
+        keys = pairs.view(f"V{pairs.itemsize * pairs.shape[1]}").ravel()
+        _, distinct, self._pair = np.unique(keys, return_index=True, return_inverse=True)
+        self._upper, self._lower = (Medium(*half.T) for half in np.hsplit(pairs[distinct], 2))
+
+    def sections(
+        self, threads: int | None = None, progress: Progress | None = None
+    ) -> Generator[Array, None, None]:
+        """Arrays on the model's grid, in the order of a file: by mode, and then by angle."""
+        held = (len(self.modes) - 1) * self.angles.size * self._upper.vp.size * self.dtype.itemsize
+        # Modes share most of their work, but a file wants each one whole before the next.
+        batches = [self.modes] if held <= _MOST_HELD else [[mode] for mode in self.modes]
+        warned = False
+        for done, (first, *later) in enumerate(batches):
+            share = partial(_share, progress, done, len(batches)) if progress else None
+            runner, waiting = ShotRunner(self.angles.size, threads, share), []
+            with closing(runner.map(partial(self._at, [first, *later]), self.angles)) as results:
+                for values, missing in results:
+                    if missing and not warned:
+                        warn(NO_VALUE[self._method])
+                        warned = True
+                    waiting.append(values[1:].copy())
+                    yield self._on_grid(first, values[0])
+            for row, mode in enumerate(later):
+                yield from (self._on_grid(mode, values[row]) for values in waiting)
+
+    def _at(self, modes: Sequence[str], angle: float, _: Team) -> tuple[Array, bool]:
+        found = solve(self._upper, self._lower, np.asarray(angle), modes, self._method)
+        missing = np.isnan(found)
+        found[missing] = 0
+        return self._part(found).astype(self.dtype), bool(missing.any())
+
+    def _on_grid(self, mode: str, values: Array) -> Array:
+        unchanged = mode == "TPP" or (mode == "TSS" and ~self._fluid)
+        section = np.empty(self._changed.shape, self.dtype)
+        section[...] = self._part(np.asarray(unchanged, np.complex64))
+        section[self._changed] = values[self._pair]
+        return section
+
+
+def _share(progress: Progress, done: int, count: int, fraction: float) -> None:
+    progress((done + fraction) / count)

@@ -1,0 +1,76 @@
+"""elmig-zoeppritz."""
+
+from contextlib import closing
+
+from elmig.axis import Axis
+from elmig.cli.call import Call
+from elmig.cli.media import two_media
+from elmig.cli.models import ModelKeys
+from elmig.cli.params import COUNT, NONNEGATIVE, POSITIVE, Param, choice, list_of
+from elmig.cli.program import Program
+from elmig.errors import ElmigError, warn
+from elmig.physics.coefficients import METHODS, MODES, PARTS, zoeppritz
+from elmig.rsf import Header
+
+_LABELS = {"imag": "Imaginary part", "abs": "Magnitude", "phase": "Phase"}
+
+
+@Program(
+    input="vp: z[, x[, y]]; unless vp= is given",
+    output="for two media: angle, mode. For a model, angle gathers: z, x[, y], angle, mode",
+    params=[
+        Param(
+            "modes",
+            list_of(choice(*MODES)),
+            "the incident and then the reflected wave, or after a T the transmitted one",
+            default="PP,PS",
+        ),
+        Param("na", COUNT, "angles; by default to 90 degrees, or 40 for a model or method=linear"),
+        Param("oa", NONNEGATIVE, "first phase angle of incidence", "degrees", "0"),
+        Param("da", POSITIVE, "step in angle", "degrees", "1"),
+        Param(
+            "method",
+            choice(*METHODS),
+            "exact, or Aki and Richards' linearisation for isotropic rock",
+            default="exact",
+        ),
+        Param("part", choice(*PARTS), "what to write of each coefficient", default="real"),
+    ],
+    model=True,
+    example="elmig-zoeppritz vp=2400,3200 vs=1380,1800 rho=2100,2300 part=abs | elmig-plot > r.png",
+    paper="Aki and Richards 1980, Quantitative Seismology, chapter 5",
+)
+def main(call: Call) -> None:
+    """Compute plane-wave reflection and transmission coefficients by angle.
+
+    For two media, give each model key as upper,lower, or as one number for both. In a model, each
+    sample holds the coefficient of the level interface half a cell above it. Media are isotropic,
+    VTI or fluid. Coefficients are of displacement, with the signs of Aki and Richards. Beyond a
+    critical angle they are complex, for waves exp(+i omega t) with omega > 0.
+    """
+    if call["azimuth"] is not None:
+        raise ElmigError("the coefficients are for a vertical symmetry axis; leave out azimuth=")
+    media = two_media(call)
+    modes, method, part, oa, da = (call[key] for key in ("modes", "method", "part", "oa", "da"))
+    last = 90 if media and method == "exact" else 40
+    angle = Axis(call["na"] or max(int((last - oa) / da + 1e-9), 0) + 1, oa, da, "Angle", "degrees")
+    axes = angle, Axis(len(modes), label="Mode")
+    header = Header(axes).with_dtype("complex64" if part == "complex" else "float32")
+    header = header.with_keys(
+        label=_LABELS.get(part, "Coefficient"),
+        unit="degrees" if part == "phase" else None,
+        **call.options("modes", "method", "part"),
+    )
+    if media:
+        found = zoeppritz(*media, angle.values, modes, method=method)
+        if "part" not in call.given and (beyond := angle.values[found.imag.any(axis=0)]).size:
+            warn(f"from {beyond[0]:g} degrees this is the real part of a complex value; see part=")
+        call.output(header).write(PARTS[part](found))
+        return
+
+    from elmig.physics.sections import Reflectivity
+
+    model, space = ModelKeys(call, call.input() if call["vp"] is None else None).model()
+    gathers = Reflectivity(model, angle.values, modes, method, part)
+    with closing(gathers.sections(call["threads"], call.progress())) as sections:
+        call.output(header.with_axes([*space, *axes])).write_all(sections)
