@@ -82,6 +82,32 @@ def test_energy_flux_sums_to_one(upper):
             assert energy_error(upper, lower, wave, angles) < 1e-10, (lower, wave)
 
 
+@pytest.mark.parametrize(
+    ("upper", "lower", "wave"),
+    [
+        (UPPER, (2400, 1380, 2500), "P"),
+        (UPPER, (2400, 1380, 2500), "S"),
+        (UPPER, (2400, 1000, 2100), "P"),
+        (UPPER, (3000, 1380, 2100), "S"),
+        (WATER, (1500, 300, 3000), "P"),
+    ],
+)
+def test_energy_flux_sums_to_one_where_both_sides_graze_together(upper, lower, wave):
+    speed, cosine = upper["PS".index(wave)], np.cos(np.radians(ANGLES))
+    weights = [
+        medium[2] * v * np.sqrt(np.maximum(1 - (v / speed) ** 2 + (v / speed * cosine) ** 2, 0))
+        for medium in (upper, lower)
+        for v in medium[:2]
+    ]
+    leaves = (np.abs(zoeppritz(upper, lower, ANGLES, leaving(wave))) ** 2 * weights).sum(axis=0)
+    assert np.abs(leaves / (upper[2] * speed * cosine) - 1).max() < 1e-10
+
+
+def test_a_qsv_curve_that_is_all_but_flat_at_grazing():
+    for delta in np.linspace(0.16, 0.1666, 30):  # it bulges from 1 / 6 on
+        assert energy_error((3000, 1500, 2000, 0.0417, delta), LOWER, "S") < 1e-10
+
+
 def test_energy_flux_sums_to_one_through_the_moreni_layers():
     for pair in pairwise(MORENI):
         for upper, lower in (pair, pair[::-1]):
@@ -152,6 +178,7 @@ def test_total_reflection_has_the_phase_of_the_stated_fourier_sign():
         (UPPER, (2400, 1380, 2500), "P", 90),
         (UPPER, (2400, 1380, 2500), "S", 90),
         (UPPER, (3000, 1380, 2100), "S", 90),
+        (WATER, (1500, 750, 2000), "P", 90),
         (VTI[0], (*VTI[0][:4], 0.0), "P", 90),
         (VTI[0], (*VTI[0][:3], 0.2, 0.08), "S", 90),
     ],
@@ -174,7 +201,7 @@ def test_equal_speeds_reflect_by_density_alone_even_at_grazing():
 def test_identical_media_let_everything_through(medium):
     for wave in incident(medium):
         found = zoeppritz(medium, medium, ANGLES, leaving(wave))
-        assert (found.T == [0, 0, wave == "P", wave == "S"]).all()
+        assert (found == np.c_[[0, 0, wave == "P", wave == "S"]]).all()
 
 
 @pytest.mark.parametrize("mode", [*leaving("P"), *leaving("S")])

@@ -35,7 +35,9 @@ def test_every_sample_of_a_log_has_its_own_coefficient():
     rng = np.random.default_rng(0)
     log = rng.uniform([2000, 900, 2000], [3000, 1400, 2400], (40, 3)).round()
     found = reflectivity(uniform(log.T, square(1, 40, 1)), ANGLES, "PP")[0, :, 0]
-    assert np.allclose(found[:, 1:].T, [exact(*log[k : k + 2], "PP").real for k in range(39)])
+    assert np.allclose(
+        found[:, 1:].T, [exact(*log[k : k + 2].tolist(), "PP").real for k in range(39)]
+    )
 
 
 def test_water_holds_no_s_wave_and_uniform_rock_transmits_all():

@@ -109,7 +109,7 @@ def amplitude(gx: Array, gz: Array, mode: str) -> Array:
     """
     size = np.sqrt(gx * gx + gz * gz)
     lead = (gx + gz if mode == "P" else gx - gz) * size.conj()
-    return np.where(lead.real < 0, -size, size)
+    return np.asarray(np.where(lead.real < 0, -size, size))
 
 
 def impedance(c: Stiffness, rho: ArrayLike, p: ArrayLike) -> Array:

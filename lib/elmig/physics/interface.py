@@ -109,12 +109,15 @@ def _snell(above: _Side, below: _Side, angle: Array, wave: str) -> tuple[Array, 
     if (grazing := np.cos(angle) < _NEAR_GRAZING).any():
         # Here p no longer fixes q, so the angle does, for every wave that grazes with this one.
         level = above.solid.c11 if wave == "P" else above.solid.c55
-        alike = [(side.solid.c11 == level) | (side.solid.c55 == level) for side in (above, below)]
-        least = np.where(alike[1] & (above.rho == below.rho), _LEAST_COSINE, 0)
-        mend = np.maximum(np.cos(angle), least) / (speed * found["PS".index(wave)])
-        for k, q in enumerate(found):
-            mended = grazing & alike[k // 2] & (np.abs(q) < 0.1 * p)
-            slownesses[k] = np.where(mended, q * mend, slownesses[k])
+        alike = (below.solid.c11 == level) | (below.solid.c55 == level)
+        moduli = [side.rho * (side.c.c13 if wave == "P" else side.c.c55) for side in (above, below)]
+        least = np.where(alike & np.isclose(moduli[0], moduli[1], rtol=1e-12), _LEAST_COSINE, 0)
+        own, true = "PS".index(wave), np.maximum(np.cos(angle), least) / speed
+        slownesses[own] = np.where(grazing, true, slownesses[own])
+        for k in (2, 3):
+            ratio = np.where(found[own] == 0, 1, found[k] / found[own])
+            together = grazing & alike & (np.abs(found[k]) < 0.1 * p)
+            slownesses[k] = np.where(together, true * ratio, slownesses[k])
     return p, [q if q.imag.any() else q.real.copy() for q in slownesses]
 
 
