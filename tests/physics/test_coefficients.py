@@ -221,9 +221,9 @@ def test_the_linearisation_stops_at_the_critical_angle():
 
 
 def test_media_and_angles_broadcast():
-    vp = np.linspace(2800, 3200, 3000)
+    vp = np.linspace(2800, 3200, 12_000)  # with three angles, more than one block
     found = zoeppritz(UPPER, (vp, 1800, 2300), np.array([0, 20, 60])[:, None])
-    assert found.shape == (2, 3, 3000)
+    assert found.shape == (2, 3, 12_000)
     assert np.allclose(found[..., -1], zoeppritz(UPPER, LOWER, [0, 20, 60]))
     assert zoeppritz(UPPER, LOWER, 20, "PP").shape == (1,)
 

@@ -27,7 +27,7 @@ NO_VALUE = {
     "linear": "method=linear has no value from a critical angle or 90 degrees on, so those are "
     "set to 0; method=exact gives them",
 }
-_BLOCK = 2**13  # coefficients worked on at once, which keeps the temporaries in the cache
+_BLOCK = 2**15  # interfaces at once; with fewer, threads mostly wait for the interpreter
 
 
 def zoeppritz(
