@@ -143,11 +143,8 @@ class Step:
                 # A word that only the shell can fill in names no file that is known here.
                 literal = value and not any(sign in value for sign in ("$(", "`"))
                 wanted = key in accepted and accepted[key].kind in kinds
-                if (
-                    wanted
-                    and literal
-                    and isinstance(FILE_OR_NUMBER.parse(value.split(",")[0] or value), str)
-                ):
+                parts = [FILE_OR_NUMBER.parse(part) for part in value.split(",") if part]
+                if wanted and literal and any(isinstance(part, str) for part in parts):
                     yield self.path(value)
 
     def _redirected(self, signs: Sequence[str]) -> list[Path]:
