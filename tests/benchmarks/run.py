@@ -1,7 +1,7 @@
 """The benchmarks of `make bench`: each figure is a ratio beside its peer, from the same run.
 
-Usage: run.py [startup] [modelling] [vti] [3d]. The middle two need Marmousi-2, from ELMIG_DATA or
-by download.
+Usage: run.py [startup] [modelling] [vti] [3d] [eikonal]. Modelling and vti need Marmousi-2, from
+ELMIG_DATA or by download.
 """
 
 import os
@@ -151,8 +151,37 @@ def three_dimensions():
     report("Devito / fdmod, 200 x 200 x 200 cells", f"{theirs / ours:.2f}", "at least 1.5")
 
 
+def eikonal():
+    """Both run on one core. eikonalfm's sources must be on nodes, so these are."""
+    import eikonalfm
+
+    grid, columns = elmig.Grid(nz=1001, dz=5, nx=1001, dx=5), range(20, 1001, 64)
+    vp = np.tile(1500 + 0.6 * grid.z.values, (grid.nx, 1))
+    elmig.rsf.write("vp.rsf", vp, grid.axes)
+    elmig.rsf.write("sou.rsf", [(5 * column, 0) for column in columns])
+
+    def peer(column):
+        factor = eikonalfm.factored_fast_marching(vp, (column, 0), (5.0, 5.0), 2)
+        return factor * eikonalfm.distance(vp.shape, (5.0, 5.0), (column, 0), indexing="ij")
+
+    rounds = []
+    for _ in range(4):  # the first fills the cache of kernels
+        start = time.perf_counter()
+        tables = [peer(column) for column in columns]
+        seconds = time.perf_counter() - start
+        rounds.append((seconds, measure("elmig-eikonal sou=sou.rsf threads=1 < vp.rsf > t.rsf")[0]))
+    theirs, ours = map(statistics.median, zip(*rounds[1:], strict=True))
+    x = grid.x.values[:, None] - 5 * np.array(columns)[:, None, None]
+    exact = np.arccosh(1 + 0.36 * (x**2 + grid.z.values**2) / (2 * 1500 * vp)) / 0.6
+    errors = [1e3 * np.abs(t - exact).max() for t in (tables, elmig.rsf.read("t.rsf")[0])]
+    report(f"eikonalfm, {len(columns)} sources", f"{theirs:.2f} s", f"error {errors[0]:.3f} ms")
+    report("elmig-eikonal, whole process", f"{ours:.2f} s", f"error {errors[1]:.3f} ms")
+    report("eikonalfm / eikonal", f"{theirs / ours:.2f}", "at least 2")
+
+
 def main(names):
     benchmarks = {"startup": startup, "modelling": modelling, "vti": vti, "3d": three_dimensions}
+    benchmarks["eikonal"] = eikonal
     os.environ["PATH"] = f"{BIN}{os.pathsep}{os.environ['PATH']}"
     os.environ.pop("DATAPATH", None)
     if "ELMIG_DATA" in os.environ:
