@@ -37,6 +37,10 @@ from elmig.processing.smoothing import smooth as smooth
 from elmig.processing.stacking import stack as stack
 from elmig.processing.statistics import attributes as attributes
 from elmig.processing.windowing import window as window
+from elmig.rays.interpolation import interpolate_tables as interpolate_tables
+from elmig.rays.paths import Rays as Rays
+from elmig.rays.paths import raytrace as raytrace
+from elmig.rays.tables import ray_tables as ray_tables
 from elmig.rsf.description import describe as describe
 from elmig.separation.gathers import separate as separate
 from elmig.starter import copy_example as copy_example

@@ -17,6 +17,9 @@ class Table:
     source, in degrees from +z toward +x; in 3D, the angle from +z and then the azimuth from +x.
     `spreading` is the width of a ray tube for each radian of take-off: in the plane and then out of
     it, or in 3D their geometric mean. In uniform isotropic rock it is the distance.
+
+    Only rays give `kmah`, the count of caustics passed, and `amplitude`, that of the Green's
+    function for waves exp(+i omega t). It is complex, and includes the factor i ** kmah.
     """
 
     time: Array
@@ -24,3 +27,5 @@ class Table:
     polarization: Array | None = None
     takeoff: Array | None = None
     spreading: Array | None = None
+    kmah: Array | None = None
+    amplitude: Array | None = None
