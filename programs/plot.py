@@ -26,7 +26,7 @@ from elmig.cli.surveys import read_real
 from elmig.errors import ElmigError
 from elmig.plotting.backend import FORMATS, render
 from elmig.plotting.figure import plot
-from elmig.plotting.sections import Section, read_section
+from elmig.plotting.sections import Section, counters, read_section
 from elmig.plotting.style import KINDS, Style
 from elmig.rsf import Reader
 from elmig.rsf.paths import path_of
@@ -50,7 +50,8 @@ def per_file(kind: Kind) -> Kind:
             "and z, x, y as a cube",
             default="auto",
         ),
-        Param("shot", INTEGER, "which shot, from 0 as in sou=; the middle one if not given"),
+        Param("shot", INTEGER, "which shot or source, from 0 as in sou=; the middle if not given"),
+        Param("arrival", INTEGER, "which arrival of a table, from 0; the first if not given"),
         Param("frame", INTEGER, "which snapshot or slice, from 0; -1 is the last"),
         Param("f#", INTEGER, "the index on axis #; the middle of one not drawn, if not given"),
         Param(
@@ -107,7 +108,8 @@ def per_file(kind: Kind) -> Kind:
             "sou", INPUT_FILE, "source positions to mark on the first depth section, map or cube"
         ),
         Param("rec", INPUT_FILE, "receiver positions to mark there"),
-        Param("contour", INPUT_FILE, "a file whose contours are drawn over the panels"),
+        Param("rays", INPUT_FILE, "ray paths to draw over depth sections; failed ones are red"),
+        Param("contour", INPUT_FILE, "a file whose labelled contours are drawn over the panels"),
         Param("overlay", INPUT_FILE, "a file that is drawn over the panels, translucent"),
         Param("opacity", NONNEGATIVE, "of the overlay, from 0 to 1", default="0.3"),
         Param("columns", COUNT, "panels side by side; by default tall ones are, and wide ones not"),
@@ -135,16 +137,20 @@ def main(call: Call) -> None:
     output = call.stdout()
     readers = _inputs(call)
     styles = [_style(call, index, len(readers)) for index in range(len(readers))]
+    over = {key: call.input(call[key]) for key in ("rays", "contour", "overlay") if call[key]}
+    counted = {key for reader in (*readers, *over.values()) for key in counters(reader.header)}
+    layers = {key: read_section(one, **_counts(call, one, counted)) for key, one in over.items()}
     figure = plot(
-        *_sections(call, readers, styles),
+        *_sections(call, readers, styles, counted),
         style=styles,
         title=call["title"] or "",
         titles=call["titles"] or (),
         credit=call["credit"] or "",
         sources=_positions(call, "sou", readers[0]),
         receivers=_positions(call, "rec", readers[0]),
-        contour=read_section(call.input(call["contour"])) if call["contour"] else None,
-        overlay=read_section(call.input(call["overlay"])) if call["overlay"] else None,
+        rays=layers.get("rays"),
+        contour=layers.get("contour"),
+        overlay=layers.get("overlay"),
         **call.options("opacity", "columns", "width"),
     )
     suffix = (path_of(output) or Path()).suffix[1:].lower()
@@ -162,18 +168,26 @@ def _inputs(call: Call) -> list[Reader]:
     return [call.input(), *named]
 
 
-def _sections(call: Call, readers: list[Reader], styles: list[Style]) -> list[Section]:
+def _counts(call: Call, reader: Reader, counted: set[str]) -> dict[str, Any]:
+    """shot= and arrival=, for a file with such an axis. If none is `counted`, each refuses them."""
+    return call.options(*({"shot", "arrival"} - counted | counters(reader.header)))
+
+
+def _sections(
+    call: Call, readers: list[Reader], styles: list[Style], counted: set[str]
+) -> list[Section]:
     """The chosen part of the files with the most axes, and the usual part of the others."""
     indices = {k: call[f"f{k}"] for k in range(1, 10) if call[f"f{k}"] is not None}
     most = max((reader.header for reader in readers), key=lambda header: header.rank)
     sections = []
     for reader, style in zip(readers, styles, strict=True):
         header = reader.header
-        choice = {"indices": indices, **call.options("shot", "frame")}
+        choice = {"indices": indices, **call.options("frame")}
         if header.rank < most.rank:
             # A 3D model is cut where its image is.
             shared = [k for k in indices if header.rank > 2 and header.axis(k) == most.axis(k)]
             choice = {"indices": {k: indices[k] for k in shared}}
+        choice |= _counts(call, reader, counted)
         sections.append(read_section(reader, kind=style.kind, **choice))
     return sections
 

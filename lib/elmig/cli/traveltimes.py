@@ -1,13 +1,17 @@
 """What the programs that make traveltime tables share: their input, and their output files."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
+
+import numpy as np
 
 from elmig.axis import Array, Axis
 from elmig.cli.call import Call
 from elmig.cli.models import ModelKeys
 from elmig.cli.params import OUTPUT_FILE, Param, choice
 from elmig.cli.surveys import SurveyKeys
+from elmig.earth.grid import Grid
 from elmig.earth.model import Model
 from elmig.rsf import Header, Writer
 
@@ -18,6 +22,10 @@ ATTRIBUTE_KEYS = (
     Param("takeoff", OUTPUT_FILE, "the slowness's angle at the source, from +z to +x", "degrees"),
     Param("spreading", OUTPUT_FILE, "ray-tube width per radian, in the plane and out of it", "m"),
 )
+RAY_KEYS = (
+    Param("kmah", OUTPUT_FILE, "the KMAH index, which counts caustics"),
+    Param("amplitude", OUTPUT_FILE, "the Green's function's complex amplitude, in SI"),
+)
 
 
 class Setting(NamedTuple):
@@ -26,6 +34,13 @@ class Setting(NamedTuple):
     model: Model
     axes: tuple[Axis, ...]
     sources: Array
+
+    def on(self, grid: Grid) -> "Setting":
+        """The same, with the `axes` of a coarser grid that starts where the model's does."""
+        axes = zip(self.axes, grid.axes, self.model.grid.axes, strict=True)
+        return self._replace(
+            axes=tuple(replace(a, n=new.n, d=a.d * round(new.d / old.d)) for a, new, old in axes)
+        )
 
 
 def setting(call: Call, idle: Sequence[str] = ("rho",)) -> Setting:
@@ -44,21 +59,25 @@ def open_tables(call: Call, where: Setting, outer: Sequence[Axis] = ()) -> dict[
     """
     vector = tuple(where.model.grid.coordinates)
     solid = len(vector) == 3
+    green = call["green"] if "green" in call.program.accepted else None
     kinds: Mapping[str, tuple[str, str, Sequence[str]]] = {
         "time": ("Traveltime", "s", ()),
         "slowness": ("Slowness", "s/m", vector),
         "polarization": ("Polarization", "", vector),
         "takeoff": ("Take-off angle", "degrees", ("dip", "azimuth") if solid else ()),
         "spreading": ("Spreading", "m", () if solid else ("in-plane", "out-of-plane")),
+        "kmah": ("KMAH index", "", ()),
+        "amplitude": ("Amplitude", "m s^-0.5/(N/m)" if green == "line" else "m/N", ()),
     }
     sources = Axis(len(where.sources), label="Source")
     base = SurveyKeys(call).stamp(Header((sources,)))
-    base = base.with_keys(mode=call["mode"], length_unit=where.axes[0].unit)
+    base = base.with_keys(mode=call["mode"], length_unit=where.axes[0].unit, green=green)
     writers = {}
     for name, (label, unit, components) in kinds.items():
-        if name == "time" or call[name]:
+        if name == "time" or call.given.get(name):
             inner = [Axis(len(components), label="Component")] if components else []
             header = base.with_axes([*where.axes, *inner, *outer, sources])
             header = header.with_keys(label=label, unit=unit or None, components=components or None)
+            header = header.with_dtype(np.complex64 if name == "amplitude" else np.float32)
             writers[name] = call.output(header, None if name == "time" else call[name])
     return writers

@@ -9,9 +9,7 @@ Slopes = tuple[float, float, float, float, float, float]
 
 
 @inline
-def eigenvalue(
-    a: Moduli, u: float, w: float, sign: float
-) -> tuple[float, float, float]:
+def eigenvalue(a: Moduli, u: float, w: float, sign: float) -> tuple[float, float, float]:
     """omega^2, and its derivatives in u = kx^2 and w = kz^2. `sign` is 1 for qP and -1 for qSV.
 
     `a` is c11, c13, c33 and c55 over the density.

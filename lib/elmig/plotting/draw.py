@@ -95,10 +95,19 @@ def positions(axes: "Axes", view: View, name: str, points: Array) -> None:
 
 
 def contours(axes: "Axes", view: View, over: Panel) -> None:
+    from matplotlib.patheffects import withStroke
+
     second, first = _rescaled(over, view.panel)
-    if min(over.samples.shape) > 1 and np.nanmin(over.samples) < np.nanmax(over.samples):
+    known = over.samples[np.isfinite(over.samples)]
+    if min(over.samples.shape) > 1 and known.size and known.min() < known.max():
         colour = "gold" if view.scale.signed and view.kind == "image" else "black"
-        axes.contour(second.values, first.values, over.samples.T, 8, colors=colour, linewidths=0.5)
+        lines = axes.contour(
+            second.values, first.values, over.samples.T, 12, colors=colour, linewidths=0.5
+        )
+        halo = withStroke(linewidth=1.5, foreground="black" if colour == "gold" else "white")
+        labels = axes.clabel(lines, fmt=lambda level: f"{level:g} {over.unit}".strip(), fontsize=7)
+        for label in labels:
+            label.set(path_effects=[halo], clip_on=True)
 
 
 def veil(axes: "Axes", view: View, over: Panel, scale: Scale, opacity: float) -> None:

@@ -15,14 +15,18 @@ from elmig.plotting.backend import settings
 from elmig.plotting.frames import Frame, frames_of
 from elmig.plotting.layout import arrange
 from elmig.plotting.panels import Panel
+from elmig.plotting.rays import draw_rays, paths_of
 from elmig.plotting.scales import scale_of
 from elmig.plotting.sections import Section, split
 from elmig.plotting.style import Style
 from elmig.plotting.views import View, is_section, views_of
+from elmig.rays.files import as_section
 from elmig.rsf import Header
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from elmig.rays.paths import Rays
 
 # Inches for a line, and characters to the inch, of the title and of the credit.
 _TITLE_LINE, _TITLE_PITCH = 0.22, 10
@@ -37,6 +41,7 @@ def plot(
     credit: str = "",
     sources: ArrayLike | None = None,
     receivers: ArrayLike | None = None,
+    rays: "Rays | Section | None" = None,
     contour: Section | None = None,
     overlay: Section | None = None,
     opacity: float = 0.3,
@@ -51,6 +56,7 @@ def plot(
 
     `sources` and `receivers`, rows of (x, z) or (x, y, z) in metres, are projected onto the first
     depth section, map or cube.
+    `rays`, from `raytrace` or its file, are drawn on every depth section; failed ones are red.
     The contours of `contour` and a translucent `overlay` are drawn on every panel like them.
     `columns` is the number of panels side by side, and `width` that of the figure in inches.
     """
@@ -79,6 +85,8 @@ def plot(
             for view, place in zip(views, places, strict=True)
         ]
         _cover([frame for frames in drawn for frame in frames], contour, overlay, opacity)
+        if rays is not None:
+            _trace(drawn, rays if isinstance(rays, tuple) else as_section(rays))
         _mark(drawn, {"Receivers": receivers, "Sources": sources})
         if heading:
             figure.suptitle("\n".join(heading), y=1 - 0.08 / height, fontsize=12)
@@ -94,7 +102,9 @@ def _panels(section: Section | Array, kind: str = "auto") -> list[Panel]:
     else:
         samples = np.atleast_1d(section)
         header = Header(tuple(Axis(n) for n in reversed(samples.shape)))
-    if bad := np.count_nonzero(~np.isfinite(samples)):
+    # A traveltime is infinite where the wave does not come, which is no fault.
+    odd = np.isnan(samples) if header.keys.get("label") == "Traveltime" else ~np.isfinite(samples)
+    if bad := np.count_nonzero(odd):
         warn(f"{bad} of {samples.size} samples are NaN or infinite")
     return split(samples, header, kind)
 
@@ -138,6 +148,18 @@ def _cover(
         else:
             for axes, view, plane in alike:
                 draw.contours(axes, view, plane)
+
+
+def _trace(drawn: list[list[Frame]], rays: Section) -> None:
+    paths, failed = paths_of(rays)
+    fronts = [frames[0] for frames in drawn]
+    under = [
+        (a, v) for a, v in fronts if v.kind == "image" and not (v.panel.in_time or v.panel.is_map)
+    ]
+    if not under:
+        raise ElmigError("no panel is a depth section to draw rays= on; plot the model too")
+    for axes, view in under:
+        draw_rays(axes, view, paths, failed)
 
 
 def _mark(drawn: list[list[Frame]], positions: dict[str, ArrayLike | None]) -> None:

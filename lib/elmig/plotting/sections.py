@@ -16,6 +16,7 @@ from elmig.rsf import Header, Reader
 Section = tuple[Array, Header]
 
 _NAMED_BY = {"Mode": "modes", "Component": "components"}
+_COUNTED_BY = {"Shot": "shot", "Source": "shot", "Arrival": "arrival"}
 _MOST_PANELS = 16
 
 
@@ -23,30 +24,35 @@ def read_section(
     reader: Reader,
     *,
     shot: int | None = None,
+    arrival: int | None = None,
     frame: int | None = None,
     indices: Mapping[int, int] | None = None,
     kind: str = "auto",
 ) -> Section:
     """Just the samples of `reader` that a figure shows, and a header for them.
 
-    `shot` is a value on the axis labelled Shot, `frame` an index on the last axis that is not
-    drawn (Shot only if there is no other), and `indices` an index for any axis by number. Other
-    such axes give their middle. The `kind` of plot decides whether two axes are drawn or three.
+    `shot` is a value on the axis labelled Shot or Source, `arrival` one on that labelled Arrival,
+    `frame` an index on the last axis that is not drawn (Shot only if there is no other), and
+    `indices` an index for any axis by number. Other such axes give their middle, or their first
+    arrival. The `kind` of plot decides whether two axes are drawn or three.
     """
     header = _with_roles(reader.header)
     chosen = dict(indices or {})
-    if shot is not None:
-        chosen |= _shot_index(header, shot)
+    for key, value in (("shot", shot), ("arrival", arrival)):
+        if value is not None:
+            chosen |= _counted_index(header, key, value)
     free = [k for k in _long_axes(header) if k not in chosen]
     drawn = _drawn(header, free, kind)
     hidden = free[len(drawn) :]
+    if "statuses" in header.keys:  # ray paths: all of one source's are drawn
+        hidden = [k for k in free if header.axis(k).label == "Source"]
     if frame is not None:
         hidden = hidden or free[2:]  # the frames of a lone cube are its slices
         if not hidden:
             raise ElmigError(f"{reader.name} has just one frame; leave out frame=")
         times = [k for k in hidden if header.axis(k).label.capitalize() != "Shot"]
         chosen[(times or hidden)[-1]] = frame
-    chosen = {k: header.axis(k).n // 2 for k in hidden} | chosen
+    chosen = {k: _usual(header.axis(k)) for k in hidden} | chosen
     part = header
     for k, index in chosen.items():
         axis = header.axis(k)
@@ -63,16 +69,27 @@ def read_section(
     return np.concatenate(list(pieces)).reshape(part.shape), part
 
 
-def _shot_index(header: Header, shot: int) -> dict[int, int]:
+def counters(header: Header) -> set[str]:
+    """Those of "shot" and "arrival" that the file has an axis for."""
+    labels = {axis.label.capitalize() for axis in header.axes}
+    return {key for label, key in _COUNTED_BY.items() if label in labels}
+
+
+def _usual(axis: Axis) -> int:
+    """The index that is shown of an axis that is not drawn."""
+    return 0 if axis.label.capitalize() == "Arrival" else axis.n // 2
+
+
+def _counted_index(header: Header, key: str, value: int) -> dict[int, int]:
     for k, axis in enumerate(header.axes, 1):
-        if axis.label.capitalize() == "Shot":
-            if not (found := np.flatnonzero(np.isclose(axis.values, shot))).size:
+        if _COUNTED_BY.get(axis.label.capitalize()) == key:
+            if not (found := np.flatnonzero(np.isclose(axis.values, value))).size:
                 raise ElmigError(
-                    f"there is no shot {shot}; choose from {axis.o:g} to {axis.last:g} "
+                    f"there is no {key} {value}; choose from {axis.o:g} to {axis.last:g} "
                     f"in steps of {axis.d:g}"
                 )
             return {k: int(found[0])}
-    raise ElmigError("no axis is labelled Shot; choose by index with frame=")
+    raise ElmigError(f"no axis is labelled {key.capitalize()}; choose by index with frame=")
 
 
 def _pieces(reader: Reader, sizes: list[int], chosen: Mapping[int, int]) -> Iterator[Array]:
@@ -144,6 +161,8 @@ def split(samples: Array, header: Header, kind: str = "auto") -> list[Panel]:
     cube = samples.reshape([axis.n for axis in reversed(header.axes)]).T
     if np.iscomplexobj(cube):
         cube = np.abs(cube)
+    if np.isinf(cube).any():  # no colour or contour stands for a wave that never comes
+        cube = np.where(np.isinf(cube), np.nan, cube)
     drawn = _drawn(header, _long_axes(header), kind) or [1]
     first, second, *_ = *(header.axis(k) for k in drawn), Axis(1)
     third = header.axis(drawn[2]) if len(drawn) == 3 else None
@@ -155,7 +174,9 @@ def split(samples: Array, header: Header, kind: str = "auto") -> list[Panel]:
     where = [_position(axis) for k, axis in others.items() if axis.label and k not in roles]
     panels = []
     for indices in np.ndindex(*(axis.n for axis in roles.values())):
-        at = {k: axis.n // 2 for k, axis in others.items()} | dict(zip(roles, indices, strict=True))
+        at = {k: _usual(axis) for k, axis in others.items()} | dict(
+            zip(roles, indices, strict=True)
+        )
         part = cube[tuple(at.get(k, slice(None)) for k in range(1, cube.ndim + 1))]
         names = {_role(axis): _name(header, axis, at[k]) for k, axis in roles.items()}
         label, unit = _quantity(header, names.get("components", ""))
@@ -168,7 +189,7 @@ def split(samples: Array, header: Header, kind: str = "auto") -> list[Panel]:
 
 
 def _position(axis: Axis) -> str:
-    return f"{axis.label.lower()} {axis.o + axis.d * (axis.n // 2):.6g} {axis.unit}".strip()
+    return f"{axis.label.lower()} {axis.o + axis.d * _usual(axis):.6g} {axis.unit}".strip()
 
 
 def _name(header: Header, axis: Axis, index: int) -> str:

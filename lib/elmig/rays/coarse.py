@@ -13,7 +13,9 @@ def strides(coarse: int | Sequence[int]) -> tuple[slice, slice]:
     """The index of the coarse samples in an array (x, z), for one step or those in z and x."""
     steps = np.atleast_1d(coarse)
     if steps.shape not in ((1,), (2,)) or steps.dtype.kind not in "iu" or steps.min() < 1:
-        raise ElmigError("coarse= must be a whole number of samples from 1 up, or one each for z and x")
+        raise ElmigError(
+            "coarse= must be a whole number of samples from 1 up, or one each for z and x"
+        )
     return slice(None, None, int(steps[-1])), slice(None, None, int(steps[0]))
 
 

@@ -31,7 +31,9 @@ def wave_at(samples: Array, rocks: Array, home: Array, mode: str, green: str) ->
     slowness, angle = samples[[PX, PZ]], samples[ANGLE]
     wave = plane_wave(Stiffness(*rocks[:4]), 1.0, slowness[0], slowness[1], mode)
     gx, gz = wave.polarization
-    along = gx * slowness[0] + gz * slowness[1] if mode == "P" else gx * slowness[1] - gz * slowness[0]
+    along = (
+        gx * slowness[0] + gz * slowness[1] if mode == "P" else gx * slowness[1] - gz * slowness[0]
+    )
     speed = plane_wave(Stiffness(*home[:4]), 1.0, np.sin(angle), np.cos(angle), mode).frequency
     spreading = np.abs([samples[WIDTH], samples[ACROSS] / speed])
 

@@ -15,36 +15,45 @@ from elmig.rays.kernels.spline import transmissions
 from elmig.rays.kernels.stepping import ACROSS, ANGLE, KMAH, LOSS, TIME, WIDTH, Shot
 from elmig.rays.tracer import Tracer
 
-_AGREEING = 0.25  # of the time to cross a cell. A ray that is later is not the first arrival.
+# In times to cross a cell: how near the two must agree for the eikonal time to be kept, and how much
+# earlier it must be to count as an arrival that the rays missed. Its own error is of first order at a
+# seabed and for qSV cusps, so it takes a long lead, or a short one and another direction.
+_AGREEING, _LONG_LEAD, _SHORT_LEAD = 0.05, 1.0, 0.1
+_OTHER_WAY = 0.03  # radians
 
 
 class Filler:
-    """Puts first arrivals on the coarse nodes that one ray reaches, or none."""
+    """Gives the coarse nodes those first arrivals that are single, or that no ray brings."""
 
     def __init__(self, model: Model, tracer: Tracer, coarse: int | Sequence[int]) -> None:
-        self._tracer, self._marcher, self._kept = tracer, Marcher(model, tracer.mode), strides(coarse)
+        self._tracer, self._marcher, self._kept = (
+            tracer,
+            Marcher(model, tracer.mode),
+            strides(coarse),
+        )
         self._cell = min(model.grid.dx, model.grid.dz)
         names = ("vp", "vs", "rho", "epsilon", "delta")
         self._model = Model(
-            coarsened(model.grid, coarse), **{name: getattr(model, name)[self._kept] for name in names}
+            coarsened(model.grid, coarse),
+            **{name: getattr(model, name)[self._kept] for name in names},
         )
 
     def __call__(self, shot: Shot, nodes: Nodes) -> None:
         tracer, source, first = self._tracer, np.array(shot.source[:2]), nodes.found[:, :, 0]
-        dark = nodes.count == 0
-        if tracer.mode == "S":
-            dark &= ~self._model.fluid
-        marched = self._marcher(source, bool(dark.any()))
-        time = marched.time[self._kept]
+        marched = self._marcher(source, True)
+        assert marched.slowness is not None and marched.carried is not None
+        time, lit = marched.time[self._kept], nodes.count > 0
 
-        single = nodes.count == 1
-        rays, marched_times = first[single], time[single]
-        slack = _AGREEING * self._cell * np.hypot(rays[:, PX], rays[:, PZ])
-        agree = np.abs(rays[:, TIME] - marched_times) <= slack
-        first[single, TIME] = np.where(agree, marched_times, rays[:, TIME])
-
-        dark &= np.isfinite(time) & (time <= shot.tmax)
-        if marched.slowness is None or marched.carried is None or not dark.any():
+        with np.errstate(invalid="ignore"):
+            lead = np.where(lit, first[..., TIME], np.inf) - time
+        px, pz = marched.slowness[:, *self._kept]
+        size = np.hypot(px, pz)
+        agree = (nodes.count == 1) & (np.abs(lead) <= _AGREEING * self._cell * size)
+        first[agree, TIME] = time[agree]
+        other = np.hypot(first[..., PX] - px, first[..., PZ] - pz) > _OTHER_WAY * size
+        needed = np.where(other & (tracer.mode == "P"), _SHORT_LEAD, _LONG_LEAD)
+        dark = (lead > needed * self._cell * (size + 1 / marched.speed)) & (time <= shot.tmax)
+        if not dark.any():
             return
         kept = (slice(None), *self._kept)
         marched = marched._replace(
@@ -66,4 +75,6 @@ class Filler:
             x, along = self._model.grid.x.values[np.nonzero(dark)[0]].astype(float), rows[PX]
         transmissions(tracer.medium, x, along, rows[LOSS])
         rows[LOSS, tracer.sea[self._kept][dark] == shot.source[2]], rows[KMAH] = 1.0, 0.0
-        first[dark], nodes.count[dark] = rows.T, 1
+        nodes.found[dark, 1:] = nodes.found[dark, :-1]
+        first[dark] = rows.T
+        nodes.count[dark] += 1

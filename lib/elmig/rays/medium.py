@@ -37,7 +37,7 @@ def splines_of(model: Model, mode: str) -> Splines:
         raise ElmigError("S rays cannot be traced round a fluid under rock; give it a vs above 0")
     wet = sea.sum(axis=1)
     if sea.all() or not sea.any():
-        sides = [(samples, np.ones_like(sea))] * (1 + int(sea.any()))
+        sides = [(samples, np.ones_like(sea))]
     else:
         water = _extended(samples[:, ::-1], grid.nz - wet)[:, ::-1]
         sides = [(_extended(samples, wet), ~sea), (water, sea)]
@@ -47,7 +47,7 @@ def splines_of(model: Model, mode: str) -> Splines:
             "the model has jumps, where rays and their amplitudes are not to be trusted; smooth "
             "it with elmig-smooth, and give vs= so that a seabed is known for one"
         )
-    fitted = np.stack([coefficients for coefficients, _ in fits])
+    fitted = np.stack([coefficients for coefficients, _ in fits * (2 if sea.all() else 1)])
     top = grid.oz - grid.dz * (1e-3 if model.free else 0.501)
     return Splines(
         np.ascontiguousarray(fitted[..., :4]),

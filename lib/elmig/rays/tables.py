@@ -41,8 +41,8 @@ def ray_tables(
     """Yield, for each source, a `Table` for each of its earliest `arrivals`, in order of time.
 
     The rays are those of `raytrace`, with more put in wherever they spread. With `method` "rays",
-    the time is infinite where none comes. "hybrid" fills those shadows from the eikonal solver, and
-    takes its time too wherever just one ray comes and agrees with it.
+    the time is infinite where none comes. "hybrid" puts in the eikonal solver's first arrival
+    wherever no ray brings it, and takes that solver's time where a single ray agrees with it.
 
     The tables lie on every `coarse`-th sample of the model, from the first: one step, or those in
     z and x. `interpolate_tables` takes them to any grid.
@@ -56,13 +56,15 @@ def ray_tables(
         angles = takeoffs(fan, int(span / _WIDEST) + 2)
     tracer = Tracer(model, sources, mode, green, tmax, tolerance)
     grid, kept = coarsened(model.grid, coarse), strides(coarse)
-    require_memory(400.0 * arrivals * grid.nx * grid.nz, "a table", "raise coarse= or lower arrivals=")
+    require_memory(
+        400.0 * arrivals * grid.nx * grid.nz, "a table", "raise coarse= or lower arrivals="
+    )
     rocks = properties(model)[kept]
     filler = Filler(model, tracer, coarse) if method == "hybrid" else None
 
     def work(shot: Shot, _: Team) -> tuple[list[Table], tuple[int, int]]:
         # A spare slot lets the first arrival be told from its own repeats, however many come.
-        found = np.empty((*grid.shape, arrivals + 1, KEPT))
+        found = np.zeros((*grid.shape, arrivals + 1, KEPT))
         nodes = Nodes(found, np.zeros(grid.shape, np.int64), (float(grid.dx), float(grid.dz)))
         paths = np.empty((HALVINGS + 2, tracer.rows + 1, COLUMNS))
         marks = np.zeros((len(paths), 2), np.int64)
@@ -77,7 +79,9 @@ def ray_tables(
 
     def each() -> Generator[list[Table], None, None]:
         total = np.zeros(2, int)
-        for tables, tally in ShotRunner(len(tracer.shots), threads, progress).map(work, tracer.shots):
+        for tables, tally in ShotRunner(len(tracer.shots), threads, progress).map(
+            work, tracer.shots
+        ):
             total += tally
             yield tables
         if total[1]:
@@ -93,6 +97,8 @@ def _table(grid: Grid, lit: Array, wave: dict[str, Array]) -> Table:
     fields = {}
     for name, values in wave.items():
         dtype = {"f": np.float32, "c": np.complex64, "i": np.int32}[values.dtype.kind]
-        fields[name] = np.full((*values.shape[:-1], *grid.shape), np.inf if name == "time" else 0, dtype)
+        fields[name] = np.full(
+            (*values.shape[:-1], *grid.shape), np.inf if name == "time" else 0, dtype
+        )
         fields[name][..., lit] = values
     return Table(**fields)

@@ -119,7 +119,7 @@ def resample(
                 for x in range(starts[0][i], starts[0][i + 1]):
                     for z in range(starts[1][j], starts[1][j + 1]):
                         u, v = places[0][x] - i, places[1][z] - j
-                        if members[branch, 2 * (u > 0.5) + (v > 0.5)] == _ABSENT:
+                        if members[branch, 2 * (u >= 0.5) + (v >= 0.5)] == _ABSENT:
                             continue
                         _evaluate(cell, spacing, members[branch], u, v, new)
                         k = arrivals

@@ -138,7 +138,10 @@ def _too_wide(medium: Splines, one: Array, other: Array) -> bool:
         a, b = one[i], other[j]
         gap = ((b[X] - a[X]) * (a[VZ] + b[VZ]) - (b[Z] - a[Z]) * (a[VX] + b[VX])) / 2
         predicted = (a[WIDTH] + b[WIDTH]) / 2 * turn
-        if _cells_apart(medium, a, b) > _GAP or abs(gap - predicted) > _UNEVEN * abs(gap) + 10 * slack:
+        if (
+            _cells_apart(medium, a, b) > _GAP
+            or abs(gap - predicted) > _UNEVEN * abs(gap) + 10 * slack
+        ):
             return True
         i, j = _next(one, other, i, j)
     return bool(one[-1, LEG] != other[-1, LEG])
@@ -158,7 +161,13 @@ def _fill_strip(medium: Splines, nodes: Nodes, one: Array, other: Array, new: Ar
 
 @kernel
 def cover(
-    medium: Splines, shot: Shot, angles: Array, nodes: Nodes, paths: Array, marks: Array, work: Array
+    medium: Splines,
+    shot: Shot,
+    angles: Array,
+    nodes: Nodes,
+    paths: Array,
+    marks: Array,
+    work: Array,
 ) -> tuple[int, int]:
     """Put a fan of rising `angles` on the `nodes`. Returns how many rays it took, and how many failed.
 

@@ -135,7 +135,9 @@ def follow(medium: Splines, shot: Shot, angle: float, work: Array, path: Array) 
             side, leg, loss, g = 1 - side, leg + 1, loss * passed, 1.0
             continue
 
-        cell = 1 / math.sqrt((rate[X] / medium.spacing[0]) ** 2 + (rate[Z] / medium.spacing[1]) ** 2)
+        cell = 1 / math.sqrt(
+            (rate[X] / medium.spacing[0]) ** 2 + (rate[Z] / medium.spacing[1]) ** 2
+        )
         step = min(step, _LONGEST * cell, shot.tmax - time)
         taken, g, step = _advance(medium, side, work, step, cell, g, 2 * _SHARE * shot.tolerance)
         if not (step > 0 and abs(g - 1) <= 2 * shot.tolerance):

@@ -1,0 +1,144 @@
+"""Ray tables and their interpolation."""
+
+from dataclasses import fields
+
+import numpy as np
+import pytest
+
+from elmig import (
+    ElmigError,
+    Grid,
+    Model,
+    Table,
+    eikonal,
+    eikonal_tables,
+    interpolate_tables,
+    ray_tables,
+    raytrace,
+)
+from tests.media import VTI, WATER, square, two_layers, uniform
+from tests.rays.test_paths import CUSPED, GRID, gradient, in_gradient, last
+
+X, Z = np.meshgrid(GRID.x.values, GRID.z.values, indexing="ij")
+LENS = Model(
+    GRID, vp=2000 - 600 * np.exp(-((X - 1000) ** 2 + (Z - 450) ** 2) / 150**2), vs=0, rho=1
+)
+
+
+def tables_of(model, source, **keys):
+    (tables,) = ray_tables(model, [source], **keys)
+    return tables
+
+
+def count(tables):
+    return sum(np.isfinite(table.time).astype(int) for table in tables)
+
+
+@pytest.mark.parametrize("coarse", [1, (4, 7)])
+@pytest.mark.parametrize("source", [(1003, 4), (1000, 700)])
+def test_a_constant_gradient(source, coarse):
+    tables = tables_of(gradient(), source, method="rays", arrivals=2, coarse=coarse)
+    tables = interpolate_tables(tables, GRID, coarse=coarse)
+    time, spreading = in_gradient(source, X, Z)
+    on = time > 0
+    assert (count(tables) == 1).all()
+    assert abs(tables[0].time - time).max() < 2e-5
+    assert np.allclose(tables[0].spreading[:, on], spreading[on], rtol=5e-3)
+    speeds = 1500 + 0.6 * source[1], 1500 + 0.6 * Z[on]
+    exact = 1 / (4 * np.pi * 2000 * np.sqrt(speeds[0] ** 3 * speeds[1]) * spreading[on])
+    assert np.allclose(tables[0].amplitude[on], exact, rtol=5e-3, atol=0)
+
+
+@pytest.mark.parametrize("mode", ["P", "S"])
+def test_conventions_are_eikonals_and_shadows_are_filled_by_it(mode):
+    model, source = uniform(VTI[0], GRID), (1003, 702)
+    (theirs,) = eikonal_tables(model, [source], mode=mode)
+    (ours,) = tables_of(model, source, mode=mode, method="rays")
+    (half,) = tables_of(model, source, mode=mode, method="rays", fan="down")
+    (filled,) = tables_of(model, source, mode=mode, fan="down")
+    far = np.hypot(X - source[0], Z - source[1]) > 200
+    assert np.array_equal(np.isfinite(half.time), source[1] < Z)
+    assert not half.amplitude[source[1] > Z].any()
+    for table in ours, filled:
+        assert np.allclose(table.time, theirs.time, atol=2e-5)
+        assert np.allclose(table.slowness[:, far], theirs.slowness[:, far], atol=2e-6)
+        assert np.allclose(table.polarization[:, far], theirs.polarization[:, far], atol=3e-3)
+        assert np.allclose(table.takeoff[far], theirs.takeoff[far], atol=0.1)
+        assert np.allclose(table.spreading[:, far], theirs.spreading[:, far], rtol=0.02)
+    assert np.allclose(filled.amplitude[far], ours.amplitude[far], rtol=0.02, atol=0)
+
+
+@pytest.mark.parametrize("method", ["rays", "hybrid"])
+def test_a_slow_lens_gives_three_arrivals(method):
+    """On its axis, two rays come round it together. The last comes through it, and its focus."""
+    tables = tables_of(LENS, (1000, 0), arrivals=4, method=method)
+    behind = (abs(X - 1000) < 100) & (Z > 1000)
+    assert (count(tables)[behind] == 3).all()
+    assert (count(tables)[Z < 500] == 1).all()
+    assert not count(tables).max() > 3
+    assert [set(table.kmah[behind]) for table in tables[:3]] == [{0}, {0}, {1}]
+    assert np.allclose(np.angle(tables[2].amplitude[behind]), np.pi / 2)
+    assert tables[0].time[100, -1] == pytest.approx(tables[1].time[100, -1], abs=1e-5)
+    assert tables[0].takeoff[100, -1] == pytest.approx(-tables[1].takeoff[100, -1], abs=0.01)
+    assert tables[2].time[100, -1] == pytest.approx(np.trapezoid(10 / LENS.vp[100]), rel=1e-5)
+    assert abs(tables[0].time - eikonal(LENS, [(1000, 0)])[0]).max() < 1e-3
+
+
+@pytest.mark.parametrize("arrivals", [1, 3])
+def test_interpolation_keeps_branches_apart(arrivals):
+    fine = tables_of(LENS, (1013, 0), arrivals=arrivals, method="rays")
+    coarse = tables_of(LENS, (1013, 0), arrivals=arrivals, method="rays", coarse=4)
+    behind = (abs(X - 1000) < 100) & (Z > 1000)
+    for found, wanted in zip(interpolate_tables(coarse, GRID, coarse=4), fine, strict=True):
+        assert abs(found.time[behind] - wanted.time[behind]).max() < 5e-5
+        assert np.array_equal(found.kmah[behind], wanted.kmah[behind])
+        assert np.allclose(found.takeoff[behind], wanted.takeoff[behind], atol=0.2)
+        assert np.allclose(found.amplitude[behind], wanted.amplitude[behind], rtol=0.03, atol=0)
+
+
+def test_a_cusp_has_three_arrivals_and_the_backward_one_is_first():
+    model = uniform(CUSPED, GRID)
+    tables = tables_of(model, (0, 0), mode="S", arrivals=4)
+    assert (count(tables)[100, 100], count(tables)[10, 100], count(tables)[100, 10]) == (3, 1, 1)
+    assert [table.kmah[100, 100] for table in tables[:3]] == [-1, 0, 0]
+
+
+def test_a_hard_seabed():
+    """The eikonal solver's error there must not pass for a second arrival."""
+    model, source = two_layers(WATER, (3000, 1500, 2200), 305, GRID), (1000, 0)
+    tables = tables_of(model, source, arrivals=2)
+    assert (count(tables)[(Z > 305) & (abs(X - 1000) < Z)] == 1).all()
+    assert count(tables)[0, 30] == 2  # the head wave, and then the direct wave
+    assert tables[1].time[0, 30] == pytest.approx(np.hypot(1000, 300) / 1500, rel=1e-5)
+    rays = raytrace(model, [source], fan=(10, 10), nray=1, tmax=0.5)
+    x, z = last(rays, rays.position)[:, 0]
+    there = interpolate_tables(tables, GRID, Grid(nx=1, nz=1, dx=1, dz=1, ox=x, oz=z))[0]
+    assert there.time.item() == pytest.approx(0.5, abs=2e-4)
+    assert there.amplitude.item() == pytest.approx(last(rays, rays.amplitude)[0], rel=5e-3, abs=0)
+    (shear,) = tables_of(model, (1000, 305), mode="S")
+    assert np.array_equal(np.isfinite(shear.time), Z > 305)
+
+
+def test_times_alone_are_interpolated_exactly_in_uniform_rock():
+    coarse, fine = square(9, 7, 100), square(81, 61, 10.3, ox=-20)
+
+    def offsets(grid):
+        return np.array(np.meshgrid(grid.x.values - 333, grid.z.values - 47, indexing="ij"))
+
+    distance = np.hypot(*offsets(coarse))
+    (table,) = interpolate_tables([Table(distance, offsets(coarse) / distance)], coarse, fine)
+    assert np.allclose(table.time, np.hypot(*offsets(fine)), rtol=1e-6)
+    assert [getattr(table, field.name) for field in fields(Table)[2:]] == [None] * 5
+
+
+def test_refusals():
+    for keys in ({"coarse": 0}, {"coarse": 500}, {"arrivals": 0}, {"method": "fast"}):
+        with pytest.raises(ElmigError, match=f"{next(iter(keys))}="):
+            ray_tables(LENS, [(0, 0)], **keys)
+    time = np.ones(GRID.shape)
+    with pytest.raises(ElmigError, match="without its slowness"):
+        interpolate_tables([Table(time)], GRID)
+    with pytest.raises(ElmigError, match="check coarse="):
+        interpolate_tables([Table(time)], GRID, coarse=2)
+    with pytest.raises(ElmigError, match="cover distance"):
+        interpolate_tables([Table(time)], GRID, square(300, 10, 10))
