@@ -12,25 +12,27 @@ from elmig import Axis, Grid, rsf
 
 SURFACE = Grid(nz=1, dz=1, nx=5, dx=3000, ox=2500)
 DEEP = Grid(nz=8, dz=500, oz=450, nx=20, dx=800, ox=400)
-COARSE = 4
 SAME = 5e-4  # s. A ray that is later than the hybrid table by more is not the first arrival.
 
 
-def first_arrivals(model, start, end, method):
+def first_arrivals(model, start, end, method, coarse):
     """Times and amplitudes (start, end) between the samples of two grids."""
     sources = [(x, z) for x in start.x.values for z in start.z.values]
     tables = [
-        elmig.interpolate_tables(arrivals, model.grid, end, coarse=COARSE)[0]
-        for arrivals in elmig.ray_tables(model, sources, method=method, arrivals=2, coarse=COARSE)
+        elmig.interpolate_tables(arrivals, model.grid, end, coarse=coarse)[0]
+        for arrivals in elmig.ray_tables(model, sources, method=method, arrivals=2, coarse=coarse)
     ]
     return (np.array([getattr(t, name).ravel() for t in tables]) for name in ("time", "amplitude"))
 
 
-def one_way(model, start, end):
-    """The hybrid tables' times, and their amplitudes where a ray brings the first arrival."""
-    time, amplitude = first_arrivals(model, start, end, "hybrid")
-    by_ray, _ = first_arrivals(model, start, end, "rays")
-    return time, np.where(abs(by_ray - time) < SAME, amplitude, np.nan)
+def one_way(model, start, end, fine):
+    """The coarse hybrid tables' times, and the amplitudes in `fine` ray tables and in the hybrid.
+
+    Amplitudes are NaN unless a ray brings the first arrival.
+    """
+    time, coarse = first_arrivals(model, start, end, "hybrid", 4)
+    by_ray, amplitude = first_arrivals(model, start, end, "rays", fine)
+    return time, np.where(abs(by_ray - time) < SAME, [amplitude, coarse], np.nan)
 
 
 def summary(name, errors, unit, limit):
@@ -46,17 +48,19 @@ def main(*files):
     read = {name: rsf.read(path) for name, path in zip(names, files, strict=False)}
     grid = Grid.from_axes(*read["vp"][1].axes[:2])
     model = elmig.Model(grid, **{name: samples for name, (samples, _) in read.items()})
-    (down, sent), (up, returned) = one_way(model, SURFACE, DEEP), one_way(model, DEEP, SURFACE)
+    down, sent = one_way(model, SURFACE, DEEP, fine=1)
+    up, returned = one_way(model, DEEP, SURFACE, fine=(grid.nz - 1, 1))  # only the top row is read
     shape = (SURFACE.nx, *DEEP.shape)
     time = 1e3 * (up.T - down).reshape(shape)
     with np.errstate(invalid="ignore"):
-        ratio = (returned.T / sent).reshape(shape)
+        ratio, coarse = (returned.swapaxes(1, 2) / sent).reshape(2, *shape)
     offsets = abs(DEEP.x.values[:, None] - SURFACE.x.values[:, None, None])
     steep = np.broadcast_to(offsets <= DEEP.z.values, shape)
 
-    summary("Time, everywhere", time, "ms", 1)
-    summary("Amplitude, where a ray comes first both ways", 100 * abs(ratio - 1), "%", 5)
-    summary("Amplitude, within 45 degrees of the vertical", 100 * abs(ratio - 1)[steep], "%", 5)
+    summary("Time, coarse=4, everywhere", time, "ms", 1)
+    summary("Amplitude, coarse=1, where a ray comes first", 100 * abs(ratio - 1), "%", 5)
+    summary("Amplitude, coarse=4, there", 100 * abs(coarse - 1), "%", 5)
+    summary("Amplitude, coarse=4, offset under depth", 100 * abs(coarse - 1)[steep], "%", 5)
     axes = [*DEEP.axes, Axis(SURFACE.nx, label="Source")]
     rsf.write(files[5], time, axes, label="Time difference", unit="ms")
     rsf.write(files[6], 100 * (abs(ratio) - 1), axes, label="Amplitude difference", unit="%")

@@ -31,7 +31,7 @@ def test_a_table_shows_its_first_arrival_with_labelled_contours_and_blank_shadow
     axes = (*GRID.axes, Axis(2, label="Arrival"), Axis(3, label="Source"))
     table = times, Header(axes).with_keys(label="Traveltime", unit="s")
     drawn = plot(table, contour=table).axes[0]
-    assert drawn.get_title() == "Arrival 0, source 1"
+    assert drawn.get_title("left") + drawn.get_title() == "Arrival 0, source 1"
     assert np.array_equal(drawn.images[0].get_array().mask, np.isinf(times[1, 0]).T)
     assert "1.5 s" in [text.get_text() for text in drawn.texts]
     plot(MODEL, contour=(times[0, 1], table[1].with_axes(GRID.axes)))

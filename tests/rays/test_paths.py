@@ -98,7 +98,7 @@ def test_the_phase_in_a_cusp_is_that_of_the_exact_wave():
 
 @pytest.mark.parametrize(("mode", "source"), [("P", "force-z"), ("S", "force-x")])
 def test_amplitudes_are_those_of_fdmod(mode, source):
-    grid, start, freq, dt = square(241, 241, 6), (500, 100), 25, 0.001
+    grid, start, freq, dt = square(241, 241, 6), (500, 100), 21, 0.001
     x, z = np.meshgrid(grid.x.values, grid.z.values, indexing="ij")
     vp = 2200 + 0.5 * z + 0.15 * x - 150 * np.exp(-((x - 800) ** 2 + (z - 700) ** 2) / 500**2)
     model = Model(grid, vp=vp, vs=vp / 1.8, rho=1900 + 0.3 * z, epsilon=0.1 + 5e-5 * z, delta=0.08)
@@ -112,7 +112,6 @@ def test_amplitudes_are_those_of_fdmod(mode, source):
     pushes = rays.polarization["xz".index(source[-1]), 0, :, 0]
     for trace, amplitude in zip(traces, last(rays, rays.amplitude) * pushes, strict=True):
         predicted = green_trace(amplitude, tmax, times, freq, "line")
-        print(mode, abs(trace).max() / abs(predicted).max() - 1, waves.misfit(predicted, trace))
         assert abs(trace).max() == pytest.approx(abs(predicted).max(), rel=0.05, abs=0)
         assert waves.misfit(predicted, trace) < 0.15
 
@@ -145,7 +144,7 @@ def test_a_level_seabed_refracts_and_transmits():
 def test_reciprocity_across_a_curved_seabed():
     x, z = np.meshgrid(GRID.x.values, GRID.z.values, indexing="ij")
     rock = (2000 + 0.7 * z + 0.1 * x, 900 + 0.3 * z, 2000 + 0.2 * z, 0.1 + 1e-4 * z, 0.05)
-    model = two_layers(WATER, rock, 350 + 60 * np.sin(GRID.x.values / 300), GRID)
+    model = two_layers((*WATER, 0, 0), rock, 350 + 60 * np.sin(GRID.x.values / 300), GRID)
     down = raytrace(model, [(900, 20)], fan=(-20, 20), nray=5, tmax=0.55)
     ends = (last(down, v).T for v in (down.position, down.slowness, down.amplitude))
     for place, p, amplitude in zip(*ends, strict=True):

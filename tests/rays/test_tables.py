@@ -89,6 +89,9 @@ def test_interpolation_keeps_branches_apart(arrivals):
     fine = tables_of(LENS, (1013, 0), arrivals=arrivals, method="rays")
     coarse = tables_of(LENS, (1013, 0), arrivals=arrivals, method="rays", coarse=4)
     behind = (abs(X - 1000) < 100) & (Z > 1000)
+    # Where two arrivals tie, their order is open.
+    times = [table.time for table in tables_of(LENS, (1013, 0), arrivals=3, method="rays")]
+    behind[behind] = np.diff(np.array(times)[:, behind], axis=0).min(axis=0) > 1e-4
     for found, wanted in zip(interpolate_tables(coarse, GRID, coarse=4), fine, strict=True):
         assert abs(found.time[behind] - wanted.time[behind]).max() < 5e-5
         assert np.array_equal(found.kmah[behind], wanted.kmah[behind])

@@ -15,11 +15,11 @@ from elmig.rays.kernels.spline import transmissions
 from elmig.rays.kernels.stepping import ACROSS, ANGLE, KMAH, LOSS, TIME, WIDTH, Shot
 from elmig.rays.tracer import Tracer
 
-# In times to cross a cell: how near the two must agree for the eikonal time to be kept, and how much
-# earlier it must be to count as an arrival that the rays missed. Its own error is of first order at a
-# seabed and for qSV cusps, so it takes a long lead, or a short one and another direction.
-_AGREEING, _LONG_LEAD, _SHORT_LEAD = 0.05, 1.0, 0.1
-_OTHER_WAY = 0.03  # radians
+# Both are in times to cross a cell. Unless the eikonal time agrees, the ray's is the better one. It
+# must lead the rays by more than its own error to be an arrival that they missed, and for qSV with
+# cusps that error is of first order.
+_AGREEING = 0.05
+_LEAD = {"P": 0.05, "S": 1.0}
 
 
 class Filler:
@@ -32,6 +32,11 @@ class Filler:
             strides(coarse),
         )
         self._cell = min(model.grid.dx, model.grid.dz)
+        # What the solver may lose or gain at the sharpest contrast, such as a seabed.
+        self._jump = max(
+            float(np.abs(np.diff(spacing / model.vp, axis=k)).max())
+            for k, spacing in enumerate((model.grid.dx, model.grid.dz))
+        )
         names = ("vp", "vs", "rho", "epsilon", "delta")
         self._model = Model(
             coarsened(model.grid, coarse),
@@ -42,17 +47,15 @@ class Filler:
         tracer, source, first = self._tracer, np.array(shot.source[:2]), nodes.found[:, :, 0]
         marched = self._marcher(source, True)
         assert marched.slowness is not None and marched.carried is not None
-        time, lit = marched.time[self._kept], nodes.count > 0
+        time, lit = marched.time[self._kept], nodes.total > 0
 
         with np.errstate(invalid="ignore"):
             lead = np.where(lit, first[..., TIME], np.inf) - time
-        px, pz = marched.slowness[:, *self._kept]
-        size = np.hypot(px, pz)
-        agree = (nodes.count == 1) & (np.abs(lead) <= _AGREEING * self._cell * size)
+        crossing = self._cell * np.hypot(*marched.slowness[:, *self._kept])
+        agree = (nodes.total == 1) & (np.abs(lead) <= _AGREEING * crossing)
         first[agree, TIME] = time[agree]
-        other = np.hypot(first[..., PX] - px, first[..., PZ] - pz) > _OTHER_WAY * size
-        needed = np.where(other & (tracer.mode == "P"), _SHORT_LEAD, _LONG_LEAD)
-        dark = (lead > needed * self._cell * (size + 1 / marched.speed)) & (time <= shot.tmax)
+        doubt = self._jump + _LEAD[tracer.mode] * (crossing + self._cell / marched.speed)
+        dark = (lead > doubt) & (time <= shot.tmax)
         if not dark.any():
             return
         kept = (slice(None), *self._kept)
@@ -77,4 +80,4 @@ class Filler:
         rows[LOSS, tracer.sea[self._kept][dark] == shot.source[2]], rows[KMAH] = 1.0, 0.0
         nodes.found[dark, 1:] = nodes.found[dark, :-1]
         first[dark] = rows.T
-        nodes.count[dark] += 1
+        nodes.total[dark] += 1

@@ -73,7 +73,7 @@ def ray_tables(
             filler(shot, nodes)
         tables = []
         for k in range(arrivals):
-            lit = nodes.count > k
+            lit = nodes.total > k
             tables.append(_table(grid, lit, tracer.wave(shot, found[lit, k].T, rocks[lit].T)))
         return tables, tally
 

@@ -13,7 +13,7 @@ _MISMATCH = 0.03  # of the time to go from one corner to another
 
 @inline
 def _mismatch(a: Array, b: Array, dx: float, dz: float) -> float:
-    """How unlike one branch two arrivals are, when `b` is (dx, dz) from `a`. Over 1, they are two."""
+    """How ill arrival `b`, at (dx, dz) from `a`, fits its branch. Over 1, it is on another."""
     if not min(a[TIME], b[TIME]) > 1e-7:
         return 0.0  # every branch starts at the source
     distance, size = math.hypot(dx, dz), max(math.hypot(a[PX], a[PZ]), math.hypot(b[PX], b[PZ]))
@@ -45,7 +45,8 @@ def _group(cell: Array, spacing: tuple[float, float], members: Array) -> int:
                 there, best, choice = cell[other // 2, other % 2], 1.0, _ABSENT
                 dx = (other // 2 - corner // 2) * spacing[0]
                 dz = (other % 2 - corner % 2) * spacing[1]
-                if a[TIME] + a[PX] * dx + a[PZ] * dz > there[-1, TIME]:
+                doubt = _MISMATCH * math.hypot(a[PX], a[PZ]) * math.hypot(dx, dz)
+                if a[TIME] + a[PX] * dx + a[PZ] * dz + doubt > there[-1, TIME]:
                     choice = _HIDDEN
                 for m in range(arrivals * (other > corner)):
                     taken = not there[m, TIME] < math.inf
@@ -64,10 +65,10 @@ def _group(cell: Array, spacing: tuple[float, float], members: Array) -> int:
 def _evaluate(
     cell: Array, spacing: tuple[float, float], member: Array, u: float, v: float, new: Array
 ) -> None:
-    """One branch at the fractions (u, v) of a cell. It is exact if the squared time is quadratic."""
+    """One branch at the fractions (u, v) of a cell. It is exact for a quadratic squared time."""
     for column in range(len(new)):
         new[column] = 0.0
-    shares = total = square = x = z = 0.0
+    shares = total = square = x = z = size = 0.0
     whole = min(member[0], member[1], member[2], member[3]) >= 0
     for corner in range(4):
         if member[corner] < 0:
@@ -83,11 +84,12 @@ def _evaluate(
         new[PX] += share * at[TIME] * at[PX]
         new[PZ] += share * at[TIME] * at[PZ]
         if at[TIME] > 1e-7:
-            new[KMAH] = at[KMAH]
+            new[KMAH], size = at[KMAH], at[PX] ** 2 + at[PZ] ** 2
         for column in range(CARRIED, len(new)):
             new[column] += weight * at[column]
-    # With all four corners, x and z are 0. With fewer, this carries the branch on from them.
-    new[TIME] = math.sqrt(max((square + (new[PX] * x + new[PZ] * z) / shares) / shares, 0.0))
+    # With all four corners, x and z are 0. With fewer, the branch goes on as a circle would.
+    square += (new[PX] * x + new[PZ] * z + (x * x + z * z) * size) / shares
+    new[TIME] = math.sqrt(max(square / shares, 0.0))
     for column in (PX, PZ):
         new[column] /= shares * max(new[TIME], 1e-7)
     for column in range(CARRIED, len(new)):

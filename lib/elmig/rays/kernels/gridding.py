@@ -27,13 +27,14 @@ HALVINGS = 9  # of the angle between two rays of the first fan, at most
 _GAP = 8.0  # cells between two rays, beyond which another is put in
 _TORN = 16.0  # cells between two rays, beyond which nothing is known of what lies between
 _UNEVEN = 0.01  # how far the gap may differ from what the two rays' own widths predict
+_SLACK = 0.2  # cells by which it may differ besides, as the two are not sampled at the same times
 
 
 class Nodes(NamedTuple):
-    """The earliest arrivals `found` (x, z, arrival, column) at each node, and the `count` of all."""
+    """The earliest arrivals `found` (x, z, arrival, column) at each node, and their `total`."""
 
     found: Array
-    count: Array
+    total: Array
     spacing: tuple[float, float]
 
 
@@ -41,13 +42,13 @@ class Nodes(NamedTuple):
 def _deposit(nodes: Nodes, i: int, j: int, new: Array, apart: float) -> None:
     """Put an arrival in its place by time, unless the triangle next door has given it already."""
     slots = nodes.found[i, j]
-    held = min(nodes.count[i, j], len(slots))
+    held = min(nodes.total[i, j], len(slots))
     for k in range(held):
         turn = abs(slots[k, ANGLE] - new[ANGLE])
         alike = slots[k, KMAH] == new[KMAH] and min(turn, abs(2 * math.pi - turn)) <= apart
         if new[TIME] < 1e-7 or (alike and abs(slots[k, TIME] - new[TIME]) <= 1e-3 * new[TIME]):
             return
-    nodes.count[i, j] += 1
+    nodes.total[i, j] += 1
     while held > 0 and slots[held - 1, TIME] > new[TIME]:
         held -= 1
         if held + 1 < len(slots):
@@ -98,9 +99,9 @@ def _fill(medium: Splines, nodes: Nodes, a: Array, b: Array, c: Array, new: Arra
     if not abs(area) > 1e-14 * dx * dz:
         return
     left = max(math.ceil((min(a[X], b[X], c[X]) - ox) / dx - 1e-9), 0)
-    right = min(math.floor((max(a[X], b[X], c[X]) - ox) / dx + 1e-9), nodes.count.shape[0] - 1)
+    right = min(math.floor((max(a[X], b[X], c[X]) - ox) / dx + 1e-9), nodes.total.shape[0] - 1)
     top = max(math.ceil((min(a[Z], b[Z], c[Z]) - oz) / dz - 1e-9), 0)
-    bottom = min(math.floor((max(a[Z], b[Z], c[Z]) - oz) / dz + 1e-9), nodes.count.shape[1] - 1)
+    bottom = min(math.floor((max(a[Z], b[Z], c[Z]) - oz) / dz + 1e-9), nodes.total.shape[1] - 1)
     for i in range(left, right + 1):
         for j in range(top, bottom + 1):
             x, z = ox + i * dx - a[X], oz + j * dz - a[Z]
@@ -130,21 +131,30 @@ def _cells_apart(medium: Splines, a: Array, b: Array) -> float:
 
 
 @inline
+def _walls(medium: Splines, at: Array) -> tuple[bool, bool]:
+    """Whether a sample is on a side of the grid, and whether on its top or bottom."""
+    (left, top), (right, bottom) = medium.low, medium.high
+    return (
+        min(at[X] - left, right - at[X]) < 1e-3 * medium.spacing[0],
+        min(at[Z] - top, bottom - at[Z]) < 1e-3 * medium.spacing[1],
+    )
+
+
+@inline
 def _too_wide(medium: Splines, one: Array, other: Array) -> bool:
     """Whether a strip needs another ray down its middle."""
     turn, i, j = other[0, ANGLE] - one[0, ANGLE], 0, 0
-    slack = 0.02 * min(medium.spacing)
+    slack = _SLACK * min(medium.spacing)
     while i >= 0:
         a, b = one[i], other[j]
         gap = ((b[X] - a[X]) * (a[VZ] + b[VZ]) - (b[Z] - a[Z]) * (a[VX] + b[VX])) / 2
         predicted = (a[WIDTH] + b[WIDTH]) / 2 * turn
-        if (
-            _cells_apart(medium, a, b) > _GAP
-            or abs(gap - predicted) > _UNEVEN * abs(gap) + 10 * slack
-        ):
+        if _cells_apart(medium, a, b) > _GAP or abs(gap - predicted) > _UNEVEN * abs(gap) + slack:
             return True
         i, j = _next(one, other, i, j)
-    return bool(one[-1, LEG] != other[-1, LEG])
+    a, b = one[-1], other[-1]
+    cornered = _walls(medium, a) != _walls(medium, b) and _cells_apart(medium, a, b) > 0.5
+    return bool(cornered or a[LEG] != b[LEG])
 
 
 @inline
@@ -169,10 +179,10 @@ def cover(
     marks: Array,
     work: Array,
 ) -> tuple[int, int]:
-    """Put a fan of rising `angles` on the `nodes`. Returns how many rays it took, and how many failed.
+    """Put a fan of rising `angles` on the `nodes`. Returns the rays traced and those failed.
 
     `paths` (HALVINGS + 2, row, column) holds the last ray done and a stack of those that wait to
-    its right. `marks` has the number of rows of each, and how often the strip to its left is halved.
+    its right. `marks` has the number of rows of each, and the halvings of the strip to its left.
     """
     traced = failed = waiting = begun = 0
     while waiting or begun < len(angles):

@@ -29,7 +29,7 @@ COLUMNS = 13
 LEFT, TIMED_OUT, AT_SEABED, FAILED = range(4)
 WORK = (5, STATE)
 
-_LONGEST, _SHORTEST = 4.0, 1e-4  # steps, in cells
+_FIRST, _LONGEST, _SHORTEST = 0.5, 4.0, 1e-4  # steps, in cells
 _TOUCHING = 1e-6  # cells
 _SHARE = 0.01  # of the tolerance, that one step may use
 
@@ -44,7 +44,7 @@ class Shot(NamedTuple):
 
 @inline
 def _clearance(medium: Splines, side: int, y: Array, rate: Array, wall: int) -> tuple[float, float]:
-    """The cells to a wall, and how fast that grows. Walls 0 to 3 are the grid's, and 4 the seabed."""
+    """The cells to a wall, and how fast that grows. Wall 4 is the seabed, and 0 to 3 the edges."""
     if wall == 4:
         depth, slope, _ = seabed_at(medium, y[X])
         way = (1.0 if side == ROCK else -1.0) / medium.spacing[1]
@@ -105,7 +105,7 @@ def follow(medium: Splines, shot: Shot, angle: float, work: Array, path: Array) 
     """Fill rows of `path` with a ray. Returns their number, and how the ray ended."""
     y, rate, side = work[0], work[1], shot.source[2]
     launch(medium, shot.source, angle, y, rate)
-    time, g, step, loss, sense, kmah, leg = 0.0, 1.0, math.inf, 1.0, 1.0, 0.0, 0.0
+    time, g, step, loss, sense, kmah, leg = 0.0, 1.0, 0.0, 1.0, 1.0, 0.0, 0.0
     for n in range(len(path)):
         speed = math.sqrt(rate[X] ** 2 + rate[Z] ** 2)
         width = (y[QX] * rate[Z] - y[QZ] * rate[X]) / speed
@@ -138,7 +138,7 @@ def follow(medium: Splines, shot: Shot, angle: float, work: Array, path: Array) 
         cell = 1 / math.sqrt(
             (rate[X] / medium.spacing[0]) ** 2 + (rate[Z] / medium.spacing[1]) ** 2
         )
-        step = min(step, _LONGEST * cell, shot.tmax - time)
+        step = min(step if time else _FIRST * cell, _LONGEST * cell, shot.tmax - time)
         taken, g, step = _advance(medium, side, work, step, cell, g, 2 * _SHARE * shot.tolerance)
         if not (step > 0 and abs(g - 1) <= 2 * shot.tolerance):
             return n + 1, FAILED
