@@ -4,6 +4,7 @@ from dataclasses import fields
 
 import numpy as np
 import pytest
+from scipy.ndimage import minimum_filter
 
 from elmig import (
     ElmigError,
@@ -34,19 +35,20 @@ def count(tables):
     return sum(np.isfinite(table.time).astype(int) for table in tables)
 
 
-@pytest.mark.parametrize("coarse", [1, (4, 7)])
+@pytest.mark.parametrize(("coarse", "seconds", "share"), [(1, 1e-5, 5e-3), ((4, 7), 1e-4, 2e-2)])
 @pytest.mark.parametrize("source", [(1003, 4), (1000, 700)])
-def test_a_constant_gradient(source, coarse):
+def test_a_constant_gradient(source, coarse, seconds, share):
+    """The speed changes by 2% across a coarse cell, which bounds the error next to the source."""
     tables = tables_of(gradient(), source, method="rays", arrivals=2, coarse=coarse)
     tables = interpolate_tables(tables, GRID, coarse=coarse)
     time, spreading = in_gradient(source, X, Z)
     on = time > 0
     assert (count(tables) == 1).all()
-    assert abs(tables[0].time - time).max() < 2e-5
-    assert np.allclose(tables[0].spreading[:, on], spreading[on], rtol=5e-3)
+    assert abs(tables[0].time - time).max() < seconds
+    assert np.allclose(tables[0].spreading[:, on], spreading[on], rtol=share)
     speeds = 1500 + 0.6 * source[1], 1500 + 0.6 * Z[on]
     exact = 1 / (4 * np.pi * 2000 * np.sqrt(speeds[0] ** 3 * speeds[1]) * spreading[on])
-    assert np.allclose(tables[0].amplitude[on], exact, rtol=5e-3, atol=0)
+    assert np.allclose(tables[0].amplitude[on], exact, rtol=share, atol=0)
 
 
 @pytest.mark.parametrize("mode", ["P", "S"])
@@ -86,16 +88,18 @@ def test_a_slow_lens_gives_three_arrivals(method):
 
 @pytest.mark.parametrize("arrivals", [1, 3])
 def test_interpolation_keeps_branches_apart(arrivals):
+    """Blending two branches across a 40 m cell would cost a millisecond and tens of degrees."""
     fine = tables_of(LENS, (1013, 0), arrivals=arrivals, method="rays")
     coarse = tables_of(LENS, (1013, 0), arrivals=arrivals, method="rays", coarse=4)
-    behind = (abs(X - 1000) < 100) & (Z > 1000)
-    # Where two arrivals tie, their order is open.
+    # Left out: the coarse cells that a caustic may touch, and ties, whose order is open.
     times = [table.time for table in tables_of(LENS, (1013, 0), arrivals=3, method="rays")]
+    behind = minimum_filter(np.isfinite(times[2]), 9)
+    assert behind.sum() > 1000
     behind[behind] = np.diff(np.array(times)[:, behind], axis=0).min(axis=0) > 1e-4
     for found, wanted in zip(interpolate_tables(coarse, GRID, coarse=4), fine, strict=True):
-        assert abs(found.time[behind] - wanted.time[behind]).max() < 5e-5
+        assert abs(found.time[behind] - wanted.time[behind]).max() < 1e-4
         assert np.array_equal(found.kmah[behind], wanted.kmah[behind])
-        assert np.allclose(found.takeoff[behind], wanted.takeoff[behind], atol=0.2)
+        assert np.allclose(found.takeoff[behind], wanted.takeoff[behind], atol=0.5)
         assert np.allclose(found.amplitude[behind], wanted.amplitude[behind], rtol=0.03, atol=0)
 
 
@@ -122,6 +126,21 @@ def test_a_hard_seabed():
     assert np.array_equal(np.isfinite(shear.time), Z > 305)
 
 
+def test_a_first_arrival_is_not_smeared_where_another_overtakes_it():
+    """Two plane waves cross between the samples, and a third arrival is much later than both."""
+    coarse, fine = square(2, 2, 40), square(41, 41, 1)
+    rising = np.array([[3e-4, 3e-4], [2e-4, -2e-4]])
+
+    def planes(grid):
+        x, z = np.meshgrid(grid.x.values, grid.z.values - 37, indexing="ij")
+        return np.array([4 + px * x + pz * z for px, pz in rising.T])
+
+    first = Table(planes(coarse).min(axis=0), rising[:, planes(coarse).argmin(axis=0)])
+    late = Table(planes(coarse)[0] + 1, np.broadcast_to(rising[:, :1, None], (2, 2, 2)))
+    found = interpolate_tables([first, late], coarse, fine)[0]
+    assert np.allclose(found.time, planes(fine).min(axis=0), rtol=0, atol=5e-5)
+
+
 def test_times_alone_are_interpolated_exactly_in_uniform_rock():
     coarse, fine = square(9, 7, 100), square(81, 61, 10.3, ox=-20)
 
@@ -145,3 +164,17 @@ def test_refusals():
         interpolate_tables([Table(time)], GRID, coarse=2)
     with pytest.raises(ElmigError, match="cover distance"):
         interpolate_tables([Table(time)], GRID, square(300, 10, 10))
+
+
+@pytest.mark.parametrize("mode", ["P", "S"])
+@pytest.mark.parametrize("free", [False, True])
+def test_a_shore_and_sources_in_corners(mode, free):
+    grid = square(61, 41, 10)
+    model = two_layers(WATER, (2000, 900, 2000), 0.5 * (grid.x.values - 200), grid, free)
+    sources = [(0, 0), (150, 0), (600, 400), (400, 105)] + [(500, 0), (230, 0)] * (mode == "P")
+    marched = eikonal(model, sources, mode=mode)
+    for (table,), time in zip(ray_tables(model, sources, mode=mode), marched, strict=True):
+        reached = np.isfinite(time)
+        assert np.isfinite(table.time[reached]).all()
+        assert abs(table.time[reached] - time[reached]).max() < 10 / 900
+        assert all(np.isfinite(getattr(table, f.name)).all() for f in fields(Table)[1:])

@@ -22,7 +22,7 @@ _CUT_MARK = 0.1  # inches
 
 def image(axes: "Axes", bar: "Axes | None", view: View) -> None:
     panel, style, scale = view.panel, view.style, view.scale
-    size = 10.0**scale.power
+    size, whole = 10.0**scale.power, np.isfinite(panel.samples).all()
     drawn = axes.imshow(
         # Clipping first keeps a strong event from bleeding when the image is resampled.
         np.clip(panel.samples.T, scale.low, scale.high) / size,
@@ -32,8 +32,8 @@ def image(axes: "Axes", bar: "Axes | None", view: View) -> None:
         extent=_extent(panel.second, panel.first),
         origin="upper",
         aspect="auto",
-        # Waves are smooth between their samples; a model's cells are not.
-        interpolation="lanczos" if scale.signed else "antialiased",
+        # Waves are smooth between their samples; a model's cells are not, and gaps would spread.
+        interpolation="lanczos" if scale.signed and whole else "antialiased",
     )
     if bar is not None:
         label = panel.label if style.barlabel is None else style.barlabel

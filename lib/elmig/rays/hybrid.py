@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.ndimage import grey_closing
 
 from elmig.earth.model import Model, Stiffness
 from elmig.fronts.attributes import with_attributes
@@ -20,6 +21,7 @@ from elmig.rays.tracer import Tracer
 # cusps that error is of first order.
 _AGREEING = 0.05
 _LEAD = {"P": 0.05, "S": 1.0}
+_CREASE = (7, 7)  # nodes
 
 
 class Filler:
@@ -69,7 +71,11 @@ class Filler:
         speed = plane_wave(home, 1.0, np.sin(angle), np.cos(angle), tracer.mode).frequency
         rows = np.zeros((KEPT, len(angle)))
         rows[TIME], rows[[PX, PZ]], rows[ANGLE] = time[dark], table.slowness[:, dark], angle
-        rows[WIDTH], rows[ACROSS] = table.spreading[0, dark], table.spreading[1, dark] * speed
+        # Where two wavefronts cross, the jump in take-off reads as a thin line of false focusing.
+        growth = table.spreading[0] / np.maximum(table.time, 1e-9)
+        around = grey_closing(growth, _CREASE)
+        growth = np.where(around > 2 * growth, around, growth)
+        rows[WIDTH], rows[ACROSS] = growth[dark] * rows[TIME], table.spreading[1, dark] * speed
 
         # The eikonal solver knows nothing of where a ray crossed, so the seabed is taken as level.
         if shot.source[2]:

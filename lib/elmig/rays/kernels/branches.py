@@ -31,7 +31,7 @@ def _group(cell: Array, spacing: tuple[float, float], members: Array) -> int:
     """Sort a cell's arrivals (2, 2, arrival, column) into branches, and return how many.
 
     A row of `members` says which arrival at each corner is on that branch. It may be absent there,
-    or hidden: later than all that the table has room for.
+    or hidden: overtaken as the first arrival, or later than all that the table has room for.
     """
     arrivals, count = cell.shape[2], 0
     for corner in range(4):
@@ -46,7 +46,7 @@ def _group(cell: Array, spacing: tuple[float, float], members: Array) -> int:
                 dx = (other // 2 - corner // 2) * spacing[0]
                 dz = (other % 2 - corner % 2) * spacing[1]
                 doubt = _MISMATCH * math.hypot(a[PX], a[PZ]) * math.hypot(dx, dz)
-                if a[TIME] + a[PX] * dx + a[PZ] * dz + doubt > there[-1, TIME]:
+                if a[TIME] + a[PX] * dx + a[PZ] * dz + doubt > there[-1 if k else 0, TIME]:
                     choice = _HIDDEN
                 for m in range(arrivals * (other > corner)):
                     taken = not there[m, TIME] < math.inf
