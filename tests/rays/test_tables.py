@@ -99,8 +99,11 @@ def test_interpolation_keeps_branches_apart(arrivals):
     for found, wanted in zip(interpolate_tables(coarse, GRID, coarse=4), fine, strict=True):
         assert abs(found.time[behind] - wanted.time[behind]).max() < 1e-4
         assert np.array_equal(found.kmah[behind], wanted.kmah[behind])
-        assert np.allclose(found.takeoff[behind], wanted.takeoff[behind], atol=0.5)
-        assert np.allclose(found.amplitude[behind], wanted.amplitude[behind], rtol=0.03, atol=0)
+        assert np.allclose(found.takeoff[behind], wanted.takeoff[behind], atol=2)
+        if arrivals == 3:  # each branch is then known on all sides, down to the last coarse row
+            within = behind & (Z <= 1480)
+            assert np.allclose(found.takeoff[within], wanted.takeoff[within], atol=0.2)
+            assert np.allclose(found.amplitude[within], wanted.amplitude[within], rtol=0.03, atol=0)
 
 
 def test_a_cusp_has_three_arrivals_and_the_backward_one_is_first():

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from elmig.axis import Array, Axis
 from elmig.plotting.panels import Panel, in_unit_of, metres
@@ -17,6 +18,7 @@ _MARKERS = {
     "Sources": {"marker": "*", "markersize": 9, "color": "red", "markeredgewidth": 0.4},
 }
 _MOST_MARKERS = 80
+_LABEL_ROOM = 0.04  # of a panel's height, between a contour's label and the frame
 _CUT_MARK = 0.1  # inches
 
 
@@ -105,9 +107,24 @@ def contours(axes: "Axes", view: View, over: Panel) -> None:
             second.values, first.values, over.samples.T, 12, colors=colour, linewidths=0.5
         )
         halo = withStroke(linewidth=1.5, foreground="black" if colour == "gold" else "white")
-        labels = axes.clabel(lines, fmt=lambda level: f"{level:g} {over.unit}".strip(), fontsize=7)
+        places = [_inmost(view, path.vertices) for path in lines.get_paths() if len(path.vertices)]
+        labels = axes.clabel(
+            lines,
+            fmt=lambda level: f"{level:g} {over.unit}".strip(),
+            fontsize=7,
+            manual=[(x, z) for room, x, z in places if room > _LABEL_ROOM],
+        )
         for label in labels:
             label.set(path_effects=[halo], clip_on=True)
+
+
+def _inmost(view: View, points: ArrayLike) -> tuple[float, float, float]:
+    """The share of the panel's height between its frame and the furthest point, and that point."""
+    x, z = np.transpose(points)
+    across = (x - view.across.start) / (view.across.end - view.across.start)
+    up = (z - view.up.start) / (view.up.end - view.up.start)
+    room = np.minimum(np.minimum(across, 1 - across) / view.ratio, np.minimum(up, 1 - up))
+    return room.max(), x[room.argmax()], z[room.argmax()]
 
 
 def veil(axes: "Axes", view: View, over: Panel, scale: Scale, opacity: float) -> None:
