@@ -107,7 +107,7 @@ def contours(axes: "Axes", view: View, over: Panel) -> None:
             second.values, first.values, over.samples.T, 12, colors=colour, linewidths=0.5
         )
         halo = withStroke(linewidth=1.5, foreground="black" if colour == "gold" else "white")
-        places = [_inmost(view, path.vertices) for path in lines.get_paths() if len(path.vertices)]
+        places = [_inmost(view, path.vertices) for path in lines.get_paths() if len(path)]
         labels = axes.clabel(
             lines,
             fmt=lambda level: f"{level:g} {over.unit}".strip(),
