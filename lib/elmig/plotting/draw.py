@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from elmig.axis import Array, Axis
 from elmig.plotting.panels import Panel, in_unit_of, metres
@@ -17,12 +18,13 @@ _MARKERS = {
     "Sources": {"marker": "*", "markersize": 9, "color": "red", "markeredgewidth": 0.4},
 }
 _MOST_MARKERS = 80
+_LABEL_ROOM = 0.04  # of a panel's height, between a contour's label and the frame
 _CUT_MARK = 0.1  # inches
 
 
 def image(axes: "Axes", bar: "Axes | None", view: View) -> None:
     panel, style, scale = view.panel, view.style, view.scale
-    size = 10.0**scale.power
+    size, whole = 10.0**scale.power, np.isfinite(panel.samples).all()
     drawn = axes.imshow(
         # Clipping first keeps a strong event from bleeding when the image is resampled.
         np.clip(panel.samples.T, scale.low, scale.high) / size,
@@ -32,8 +34,8 @@ def image(axes: "Axes", bar: "Axes | None", view: View) -> None:
         extent=_extent(panel.second, panel.first),
         origin="upper",
         aspect="auto",
-        # Waves are smooth between their samples; a model's cells are not.
-        interpolation="lanczos" if scale.signed else "antialiased",
+        # Waves are smooth between their samples; a model's cells are not, and gaps would spread.
+        interpolation="lanczos" if scale.signed and whole else "antialiased",
     )
     if bar is not None:
         label = panel.label if style.barlabel is None else style.barlabel
@@ -95,10 +97,34 @@ def positions(axes: "Axes", view: View, name: str, points: Array) -> None:
 
 
 def contours(axes: "Axes", view: View, over: Panel) -> None:
+    from matplotlib.patheffects import withStroke
+
     second, first = _rescaled(over, view.panel)
-    if min(over.samples.shape) > 1 and np.nanmin(over.samples) < np.nanmax(over.samples):
+    known = over.samples[np.isfinite(over.samples)]
+    if min(over.samples.shape) > 1 and known.size and known.min() < known.max():
         colour = "gold" if view.scale.signed and view.kind == "image" else "black"
-        axes.contour(second.values, first.values, over.samples.T, 8, colors=colour, linewidths=0.5)
+        lines = axes.contour(
+            second.values, first.values, over.samples.T, 12, colors=colour, linewidths=0.5
+        )
+        halo = withStroke(linewidth=1.5, foreground="black" if colour == "gold" else "white")
+        places = [_inmost(view, path.vertices) for path in lines.get_paths() if len(path)]
+        labels = axes.clabel(
+            lines,
+            fmt=lambda level: f"{level:g} {over.unit}".strip(),
+            fontsize=7,
+            manual=[(x, z) for room, x, z in places if room > _LABEL_ROOM],
+        )
+        for label in labels:
+            label.set(path_effects=[halo], clip_on=True)
+
+
+def _inmost(view: View, points: ArrayLike) -> tuple[float, float, float]:
+    """The share of the panel's height between its frame and the furthest point, and that point."""
+    x, z = np.transpose(points)
+    across = (x - view.across.start) / (view.across.end - view.across.start)
+    up = (z - view.up.start) / (view.up.end - view.up.start)
+    room = np.minimum(np.minimum(across, 1 - across) / view.ratio, np.minimum(up, 1 - up))
+    return room.max(), x[room.argmax()], z[room.argmax()]
 
 
 def veil(axes: "Axes", view: View, over: Panel, scale: Scale, opacity: float) -> None:
