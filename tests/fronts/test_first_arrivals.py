@@ -118,6 +118,26 @@ def test_elliptical_rock_in_a_gradient_is_a_stretched_isotropic_one():
     assert np.abs(found - exact).max() < 1e-4
 
 
+@pytest.mark.parametrize("x", [160, 164, 168])
+def test_qsv_from_soft_isotropic_mud_into_shale(x):
+    """Far below the source the time is the vertical one, wherever it lies between the columns."""
+    grid = Grid(nx=21, dx=16, nz=201, dz=8)
+    firm = 1 - np.exp(-((grid.z.values / 200) ** 2))
+    vs = 250 + 250 * firm
+    with warnings.catch_warnings(action="ignore"):
+        times = eikonal(uniform((1800, vs, 2000, 0.12 * firm, 0.03 * firm), grid), (x, 0), mode="S")
+    assert times[0, 10, -1] == pytest.approx(np.trapezoid(1 / vs, dx=8), rel=5e-4)
+
+
+def test_the_spreading_has_no_ridge_where_wavefronts_cross():
+    grid = square(201, 151, 10)
+    x, z = offsets(grid, (1000, 500))
+    lens = 2500 - 700 * np.exp(-(x**2 + z**2) / 150**2)
+    (table,) = eikonal_tables(Model(grid, vp=lens, vs=0, rho=1), (1003, 0))
+    behind = table.spreading[0, 94:107, 130]  # the rays that went round the lens meet here
+    assert behind.min() > 0.5 * behind.max()
+
+
 def test_a_head_wave():
     grid = square(801, 81, 2.5)
     found = eikonal(two_layers(WATER, SEDIMENT, 101.25, grid), (0, 0))[0, :, 0]
@@ -181,10 +201,8 @@ def test_attributes_in_a_gradient(grid, source):
     dip = table.takeoff if grid.ndim == 2 else table.takeoff[0]
     assert np.abs(np.sin(np.radians(dip)) - horizontal * v_source)[away].max() < 0.003
     if grid.ndim == 3:
-        assert (
-            np.abs(np.cos(np.radians(table.takeoff[1]) - np.arctan2(r[1], r[0])) - 1)[away].max()
-            < 1e-3
-        )
+        aside = np.radians(table.takeoff[1]) - np.arctan2(r[1], r[0])
+        assert np.abs(2 * np.sin(aside / 2) * horizontal * v_source)[away].max() < 0.003
 
 
 @pytest.mark.parametrize("mode", "PS")

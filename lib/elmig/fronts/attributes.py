@@ -45,14 +45,14 @@ def with_attributes(marched: Marched, model: Model, source: Array, mode: str) ->
     if grid.ndim == 3:
         pairs = (np.cross(turning[i], turning[j], axis=0) for i, j in ((0, 1), (1, 2), (2, 0)))
         crowding = np.linalg.norm([(pair * leaving).sum(axis=0) for pair in pairs], axis=0) ** 0.5
-        spreading = [1 / np.maximum(crowding, 1 / (_WIDEST * distance))]
+        spreading = [distance / _clear_of_creases(crowding * distance)]
         (y, x, z), slowness = leaving, marched.slowness[[1, 0, 2]]
         takeoff = np.array([np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)])
     else:
         crowding = np.linalg.norm(leaving[1] * turning[:, 0] - leaving[0] * turning[:, 1], axis=0)
         p, widening = marched.fan.along(leaving) if marched.fan else (leaving / marched.speed, 1.0)
         across = marched.carried[-1] * np.where(reached, marched.time, 0) * np.hypot(*p)
-        spreading = [widening / np.maximum(crowding, 1 / (_WIDEST * distance)), across]
+        spreading = [widening * distance / _clear_of_creases(crowding * distance), across]
         takeoff, slowness = np.arctan2(*p), marched.slowness
 
     fields = (
@@ -65,6 +65,14 @@ def with_attributes(marched: Marched, model: Model, source: Array, mode: str) ->
         marched.time.astype(np.float32),
         *(None if values is None else (values * reached).astype(np.float32) for values in fields),
     )
+
+
+def _clear_of_creases(crowding: Array) -> Array:
+    """The rays' density over that in uniform rock, less its false ridges where fronts cross."""
+    from scipy.ndimage import grey_opening
+
+    beside = grey_opening(crowding, 5)
+    return np.asarray(np.maximum(np.where(crowding > 2 * beside, beside, crowding), 1 / _WIDEST))
 
 
 def _slope(values: Array, axis: int, spacing: float) -> Array:

@@ -10,7 +10,16 @@ from elmig.axis import Array
 from elmig.earth.model import Model, Stiffness
 from elmig.fronts.kernels.marching import Front, march
 from elmig.fronts.kernels.transport import transport
-from elmig.fronts.kernels.update import FACTOR, MARGIN, SLOWNESS, TIME, TRIAL, Anisotropy, Lattice
+from elmig.fronts.kernels.update import (
+    FACTOR,
+    MARGIN,
+    SLOWNESS,
+    TIME,
+    TRIAL,
+    Anisotropy,
+    Lattice,
+    flatness,
+)
 from elmig.fronts.rocks import Fan, bridged, has_bridges
 from elmig.machine import require_memory
 from elmig.physics.christoffel import plane_wave
@@ -80,7 +89,8 @@ class Marcher:
         else:
             rock = bridged(Stiffness(*(shares @ self.rocks[seeds, :4])[:, None]), self._mode)
             fan, sign = Fan.of(rock[0], self._mode), 1.0 if self._mode == "P" else -1.0
-            vti = Anisotropy(self.rocks, sign, fan.slownesses, bool(has_bridges(rock)[0]))
+            flat = float(flatness(*rock[0, :4])) if sign < 0 else 1.0
+            vti = Anisotropy(self.rocks, sign, fan.slownesses, bool(has_bridges(rock)[0]), flat)
             p, _ = fan.along(r.T + 1e-30)
             known = (p * r.T).sum(axis=0)
             there = plane_wave(

@@ -34,12 +34,14 @@ class Anisotropy(NamedTuple):
 
     `slownesses` is (sample, px or pz) in the source's rock, for rays at even steps of
     |x| / (|x| + |z|). `kinked` says whether that rock has a bridge, and T0 therefore a kink.
+    `flatness` is that rock's.
     """
 
     rocks: Array
     sign: float
     slownesses: Array
     kinked: bool
+    flatness: float
 
 
 class Term(NamedTuple):
@@ -83,12 +85,24 @@ def known_part(
     return px * r[0] + pz * r[1], (px, pz, 0.0)
 
 
+def flatness(a11: float, a13: float, a33: float, a55: float) -> float:
+    """The radius of a qSV wavefront on the axis, over that in isotropic rock: 1 + 2 sigma."""
+    return (a11 - (a13 + a55) ** 2 / (a33 - a55)) / a55
+
+
+_flatness = inline(flatness)
+
+
 @inline
 def is_plain(vti: Anisotropy | None, node: int) -> bool:
-    """Whether to difference T itself, since T0 has a kink that this rock would not keep."""
+    """Whether to difference T itself, since T0 is more sharply bent than this rock's waves."""
     if vti is None:
         return False
-    return bool(vti.kinked and vti.rocks[node, BRIDGES[0]] > 1)
+    rocks = vti.rocks
+    if vti.kinked and rocks[node, BRIDGES[0]] > 1:
+        return True
+    a11, a13, a33, a55 = rocks[node, 0], rocks[node, 1], rocks[node, 2], rocks[node, 3]
+    return bool(vti.sign < 0 and _flatness(a11, a13, a33, a55) > 2 * max(vti.flatness, 1.0))
 
 
 @inline
