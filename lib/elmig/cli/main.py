@@ -1,7 +1,9 @@
 """The launcher behind `elmig` and every `elmig-NAME`."""
 
+import atexit
 import errno
 import fcntl
+import gc
 import io
 import os
 import signal
@@ -23,6 +25,10 @@ def main() -> int:
     """Run the program that the command line names, and return the exit status."""
     # elmig runs its own threads. A BLAS pool would only slow the start and fight with them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing Numba makes many objects and no garbage. Searching them, as they come and again at
+    # exit, would add a fifth to the start.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     for number in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) is not signal.SIG_IGN:  # as under nohup
             signal.signal(number, _terminate)

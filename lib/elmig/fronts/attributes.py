@@ -71,7 +71,7 @@ def _clear_of_creases(crowding: Array) -> Array:
     """The rays' density over that in uniform rock, less its false ridges where fronts cross."""
     from scipy.ndimage import grey_opening
 
-    beside = grey_opening(crowding, 5)
+    beside = grey_opening(crowding, (5,) * crowding.ndim)
     return np.asarray(np.maximum(np.where(crowding > 2 * beside, beside, crowding), 1 / _WIDEST))
 
 
