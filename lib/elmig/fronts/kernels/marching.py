@@ -65,6 +65,8 @@ def march(
 ) -> int:
     """Spread the times from the `seeds` in the batch. List the nodes in `order`, and count them."""
     width, heads, entries, batch = front
+    if nodes.shape[1] != 4 or entries.shape[1] != 2:  # so that the compiler knows their strides
+        return 0
     mask, rate, changed = len(heads) - 1, 1 / width, seeds
     bucket, waiting, used, spare, count, tie = 0, 0, 0, 0, 0, 0.0
     while True:

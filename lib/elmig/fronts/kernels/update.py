@@ -152,7 +152,7 @@ def terms(
     (strides, spacings, _), (t0, slopes) = lattice, known
 
     def along(k: int) -> Term:
-        level = (abs(r[k]) < spacings[k]) | (abs(slopes[k]) * spacings[k] < tie)
+        level = abs(r[k]) < spacings[k] or abs(slopes[k]) < tie / spacings[k]
         return _term(nodes, node, of, strides[k], t0 / spacings[k], slopes[k], level)
 
     return (
@@ -169,9 +169,9 @@ def _isotropic(x: Term, y: Term, z: Term, slowness: float) -> float:
     for _ in range(3):
         aa, ab = a0 * a0 + a1 * a1 + a2 * a2, a0 * b0 + a1 * b1 + a2 * b2
         square = ab * ab - aa * (b0 * b0 + b1 * b1 + b2 * b2 - slowness * slowness)
-        tau = (ab + math.sqrt(max(square, 0.0))) / aa
+        tau = (ab + math.sqrt(square if square > 0 else 0.0)) * (1 / aa)
         p0, p1, p2 = a0 * tau - b0, a1 * tau - b1, a2 * tau - b2
-        if min(p0, p1, p2) >= 0:
+        if p0 >= 0 and p1 >= 0 and p2 >= 0:
             return tau
         if p0 <= min(p1, p2):
             a0 = b0 = 0.0
