@@ -61,6 +61,9 @@ def test_cusps_are_one_warning(sh):
         ("sou=sou.rsf mode=S", "vs= is required"),
         ("sou=sou.rsf epsilon=0.1", "vs= is required"),
         ("sou=sou.rsf mode=S vs=0 takeoff=angles.rsf", "in a fluid"),
+        ("sou=sou.rsf takeoff=angles.rsf slowness=./angles.rsf", "named twice"),
+        ("sou=sou.rsf takeoff=result.rsf", "named twice"),
+        ("sou=sou.rsf takeoff=vp.rsf", "named twice"),
         ("sou=vp.rsf", "sou= must hold"),
     ],
 )

@@ -4,11 +4,13 @@ import shlex
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from pathlib import Path
 from typing import Any, BinaryIO, Self
 
 from elmig.cli.program import Program, missing
 from elmig.errors import ElmigError
 from elmig.rsf import Header, Reader, Writer
+from elmig.rsf.paths import path_of
 
 
 class Call:
@@ -24,6 +26,7 @@ class Call:
         self._command = shlex.join([f"elmig-{program.name}", *argv])
         self._readers: list[Reader] = []
         self._writers: list[Writer] = []
+        self._targets: set[Path] = set()
         self._cleanup = ExitStack()
 
     def __getitem__(self, key: str) -> Any:
@@ -69,6 +72,7 @@ class Call:
 
     def output(self, header: Header, path: str | None = None) -> Writer:
         """Start an RSF file at `path`, or on standard output."""
+        self._claim(Path(path) if path else path_of(self.stdout()))
         writer = Writer(
             path or self.stdout(),
             header,
@@ -80,6 +84,15 @@ class Call:
         self._cleanup.callback(writer.discard)
         self._writers.append(writer)
         return writer
+
+    def _claim(self, target: Path | None) -> None:
+        """Refuse to write a file that this run reads, or writes already."""
+        if target is None or (target.exists() and not target.is_file()):
+            return
+        read = {reader.path.resolve() for reader in self._readers if reader.path}
+        if target.resolve() in read | self._targets:
+            raise ElmigError(f"{target.name} is named twice, once as an output; use another name")
+        self._targets.add(target.resolve())
 
     def progress(self) -> Callable[[float], None] | None:
         """A function that shows the fraction of the work done, or None to stay quiet."""

@@ -8,6 +8,7 @@ from scipy.ndimage import grey_closing
 from elmig.earth.model import Model, Stiffness
 from elmig.fronts.attributes import with_attributes
 from elmig.fronts.marcher import Marcher
+from elmig.fronts.rocks import has_bridges
 from elmig.physics.christoffel import plane_wave
 from elmig.rays.coarse import coarsened, strides
 from elmig.rays.kernels.equations import PX, PZ
@@ -20,7 +21,7 @@ from elmig.rays.tracer import Tracer
 # must lead the rays by more than its own error to be an arrival that they missed, and for qSV with
 # cusps that error is of first order.
 _AGREEING = 0.05
-_LEAD = {"P": 0.05, "S": 1.0}
+_LEAD, _LEAD_WITH_CUSPS = 0.05, 1.0
 _CREASE = (7, 7)  # nodes
 
 
@@ -34,9 +35,12 @@ class Filler:
             strides(coarse),
         )
         self._cell = min(model.grid.dx, model.grid.dz)
+        rocks = self._marcher.rocks
+        self._lead = _LEAD_WITH_CUSPS if rocks is not None and has_bridges(rocks).any() else _LEAD
         # What the solver may lose or gain at the sharpest contrast, such as a seabed.
+        speeds = model.vp if tracer.mode == "P" else np.where(model.fluid, np.nan, model.vs)
         self._jump = max(
-            float(np.abs(np.diff(spacing / model.vp, axis=k)).max())
+            float(np.nan_to_num(np.abs(np.diff(spacing / speeds, axis=k))).max(initial=0))
             for k, spacing in enumerate((model.grid.dx, model.grid.dz))
         )
         names = ("vp", "vs", "rho", "epsilon", "delta")
@@ -56,7 +60,7 @@ class Filler:
         crossing = self._cell * np.hypot(*marched.slowness[:, *self._kept])
         agree = (nodes.total == 1) & (np.abs(lead) <= _AGREEING * crossing)
         first[agree, TIME] = time[agree]
-        doubt = self._jump + _LEAD[tracer.mode] * (crossing + self._cell / marched.speed)
+        doubt = self._jump + self._lead * (crossing + self._cell / marched.speed)
         dark = (lead > doubt) & (time <= shot.tmax)
         if not dark.any():
             return

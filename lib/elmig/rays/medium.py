@@ -102,7 +102,11 @@ def _coefficients(samples: Array, mode: str) -> tuple[Array, Array]:
     if rough.any():
         near = maximum_filter(rough, 2 * _RINGING + 1)
         fitted[near] = samples[near]
-    return _padded(fitted, 2), rough
+    # A jump at the edge is not carried on beyond it, where it could make an impossible rock.
+    padded, level = _padded(fitted, 2), np.pad(fitted, [(PAD, PAD), (PAD, PAD), (0, 0)], "edge")
+    wild = (np.abs(padded - level)[..., felt] > level[..., felt] / 2).any(axis=-1)
+    padded[wild] = level[wild]
+    return padded, rough
 
 
 def _seabed(grid: Grid, wet: Array) -> Array:

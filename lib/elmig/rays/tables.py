@@ -69,6 +69,8 @@ def ray_tables(
         paths = np.empty((HALVINGS + 2, tracer.rows + 1, COLUMNS))
         marks = np.zeros((len(paths), 2), np.int64)
         tally = cover(tracer.medium, shot, angles, nodes, paths, marks, np.empty(WORK))
+        if mode == "S":  # the rays' smooth seabed may pass above a cell of water
+            nodes.total[tracer.sea[kept]] = 0
         if filler:
             filler(shot, nodes)
         tables = []

@@ -76,7 +76,8 @@ def _blend(
             new[column] += weight * at[column]
         for column in (WIDTH, ACROSS):
             new[column] += shares[k] * at[column]
-    new[TIME] = time = math.sqrt(max(square, 0.0))
+    # In rough rock the slopes can promise a time that no wave could keep.
+    new[TIME] = time = math.sqrt(square) if square > (0.99 * total) ** 2 else total
     for column in (LOSS, ANGLE):
         new[column] /= total
     for column in (PX, PZ):
