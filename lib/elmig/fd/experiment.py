@@ -102,8 +102,8 @@ class Experiment:
         media = 1 if self._aperture is None else shots
         return room - shots * (each + self._source_size) - media * Medium.size(self.largest.mesh)
 
-    def shots_that_fit(self, each: float, memory: float | None) -> int:
-        """How many shots of `each` bytes may be in flight. If not one, the job is refused."""
+    def require_room(self, each: float, memory: float | None) -> None:
+        """Refuse the job if not one shot of `each` bytes fits."""
         needed = Medium.size(self.largest.mesh) + each + self._source_size
         cells = " x ".join(map(str, reversed(self.largest.mesh.shape)))
         shot = f"one shot ({cells} cells with the absorbing layers)"
@@ -114,6 +114,9 @@ class Experiment:
                 f"memory={memory:g} MB cannot hold {shot}; give {math.ceil(needed / 1e6)} or more, "
                 f"or {mend}"
             )
+
+    def shots_that_fit(self, each: float, memory: float | None) -> int:
+        """How many shots of `each` bytes may be in flight: one at least."""
         count = 1
         while count < self.survey.shots and self.spare_memory(count + 1, each, memory) >= 0:
             count += 1

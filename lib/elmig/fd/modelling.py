@@ -112,6 +112,7 @@ def fdmod_shots(
     each += 4 * traces * (clock.count // clock.stride + 3 * nt)
     if snapshots:
         each += 4 * (2 * len(components) + 4) * mesh.columns * mesh.rows
+    experiment.require_room(each, memory)
     fitting = experiment.shots_that_fit(each, memory)
     # Snapshots must come out in order, so their shots take turns and each gets every core.
     runner = ShotRunner(survey.shots, threads, progress, in_flight=1 if snapshots else fitting)

@@ -12,7 +12,7 @@ from elmig.axis import Array
 from elmig.earth.model import Model
 from elmig.fronts.marcher import Marched
 from elmig.fronts.table import Table
-from elmig.physics.christoffel import plane_wave
+from elmig.physics.christoffel import oriented, plane_wave
 
 _WIDEST = 1000.0  # times the distance. The spreading of a head wave or a diffraction is endless.
 
@@ -92,6 +92,6 @@ def _polarization(model: Model, slowness: Array, mode: str) -> Array | None:
     if model.grid.ndim == 3:
         return along if mode == "P" else None
     if not model.isotropic:
-        g = np.array(plane_wave(model.stiffness(), model.rho, along[0], along[1], "P").polarization)
-        along = g * np.sign((g * along).sum(axis=0))
+        kx, kz = along
+        return oriented(plane_wave(model.stiffness(), model.rho, kx, kz, mode), kx, kz, mode)
     return along if mode == "P" else np.array([along[1], -along[0]])

@@ -11,7 +11,6 @@ from elmig.earth.survey import Survey
 from elmig.errors import ElmigError, warn
 from elmig.fronts.attributes import with_attributes
 from elmig.fronts.marcher import Marcher
-from elmig.fronts.rocks import has_bridges
 from elmig.fronts.table import Table
 from elmig.shots import Progress, ShotRunner, Team
 
@@ -62,7 +61,7 @@ def eikonal_tables(
             "out epsilon=, delta= and gamma="
         )
     marcher = Marcher(model, mode)
-    if marcher.rocks is not None and has_bridges(marcher.rocks).any():
+    if marcher.cusped:
         warn(
             "the qSV slowness curve is not convex in some of the model, so the wavefront has "
             "cusps; these are the continuous times of its convex hull, and raytrace gives the rest"

@@ -59,11 +59,13 @@ class Marcher:
         self._blank[:, SLOWNESS] = slowness.ravel()
         self._blank[:, TRIAL] = np.where(np.isinf(slowness), -np.inf, np.inf).ravel()
 
-        self.rocks = None
+        self._rocks = None
         if model.epsilon.any() or model.delta.any():
             c = Stiffness.from_thomsen(model.vp, model.vs, 1.0, model.epsilon, model.delta)
             self._blank[:, SLOWNESS] = 0.0
-            self.rocks = bridged(Stiffness(*(np.pad(a, MARGIN, "edge") for a in c)), mode)
+            self._rocks = bridged(Stiffness(*(np.pad(a, MARGIN, "edge") for a in c)), mode)
+        self.cusped = self._rocks is not None and bool(has_bridges(self._rocks).any())
+        """Whether the slowness curve is anywhere not convex."""
         # The ring must hold the longest time from one node to the next.
         longest = 4 * max(self._spacings) / float(self._speeds[self._speeds > 0].min())
         shortest = min(self._spacings) / float(self._speeds.max())
@@ -84,17 +86,17 @@ class Marcher:
 
         # The nodes round the source get the trapezoid rule along a straight ray.
         vti = fan = None
-        if self.rocks is None:
+        if self._rocks is None:
             known, factor = np.linalg.norm(r, axis=1), (1 / speed + nodes[seeds, SLOWNESS]) / 2
         else:
-            rock = bridged(Stiffness(*(shares @ self.rocks[seeds, :4])[:, None]), self._mode)
+            rock = bridged(Stiffness(*(shares @ self._rocks[seeds, :4])[:, None]), self._mode)
             fan, sign = Fan.of(rock[0], self._mode), 1.0 if self._mode == "P" else -1.0
             flat = float(flatness(*rock[0, :4])) if sign < 0 else 1.0
-            vti = Anisotropy(self.rocks, sign, fan.slownesses, bool(has_bridges(rock)[0]), flat)
+            vti = Anisotropy(self._rocks, sign, fan.slownesses, bool(has_bridges(rock)[0]), flat)
             p, _ = fan.along(r.T + 1e-30)
             known = (p * r.T).sum(axis=0)
             there = plane_wave(
-                Stiffness(*self.rocks[seeds, :4].T), 1.0, p[0], p[1], self._mode
+                Stiffness(*self._rocks[seeds, :4].T), 1.0, p[0], p[1], self._mode
             ).frequency
             here = plane_wave(Stiffness(*rock[0, :4]), 1.0, p[0], p[1], self._mode).frequency
             factor = (1 + here / there) / 2

@@ -47,11 +47,11 @@ def rtm(
 
     `shots` is an array, or any iterable, of one gather (component, receiver, time) per shot of the
     `survey`, sampled every `dt` seconds from `t0`, with the direct wave muted. The `components` are
-    by default x, z in 2D and x, y, z in 3D. `modes` names the
-    incident and the scattered wave. With `ic="vector"` (Wang, Cheng and Arntsen 2015), one shot's
-    PP or SS image peaks at the reflection coefficient, and PS or SP at the coefficient times the
-    sine of the angle between the two rays. A stack is their mean, weighted by illumination.
-    `ic="potential"` correlates divergence and curl, so converted modes flip across the shot.
+    by default x, z in 2D and x, y, z in 3D. `modes` names the incident and the scattered wave. With
+    `ic="vector"` (Wang, Cheng and Arntsen 2015), one shot's PP or SS image peaks at the reflection
+    coefficient, and PS or SP at the coefficient times the sine of the angle between the two rays. A
+    stack is their mean, weighted by illumination. `ic="potential"` correlates divergence and curl,
+    so converted modes flip across the shot.
 
     `decomposition` is "wavenumber" or the cheaper "space", and `tolerance` is that of `decompose`.
     `highpass` is the backscatter filter's corner, as a fraction of the wavenumber of a reflection

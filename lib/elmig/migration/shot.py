@@ -51,14 +51,12 @@ class Migration:
         each += 2 * Wavefield.size(mesh) + size_of_taps(mesh, traces)
         each += 4 * traces * (3 * experiment.clock.count + 8 * self.time.n)
         if mesh.grid.ndim == 3:
-            experiment.shots_that_fit(each + _FEWEST_FRAMES * frame, memory)
+            experiment.require_room(each + _FEWEST_FRAMES * frame, memory)
             # Threads share a 3D shot well, so a second one runs only if nothing is then recomputed.
-            whole = each + len(self._steps) * frame
-            count = most
-            while count > 1 and experiment.spare_memory(count, whole, memory) < 0:
-                count -= 1
+            count = min(experiment.shots_that_fit(each + len(self._steps) * frame, memory), most)
             return count, max(experiment.spare_memory(count, each, memory) / count, frame)
 
+        experiment.require_room(each, None)
         count = min(experiment.shots_that_fit(each, None), most)
         store = (
             min(_STORED_PER_SHOT * count, physical_memory() / 2) if memory is None else memory * 1e6
@@ -76,7 +74,8 @@ class Migration:
         experiment, clock, projector = self.experiment, self.experiment.clock, self.projector
         medium, live = experiment.medium(shot), experiment.survey.live(shot)
         if projector:
-            projector = projector.with_weights(lambda weight: weight[experiment.part(shot)])
+            part = experiment.part(shot)
+            projector = projector.with_weights(lambda weight: weight[part])
         imager = Imager(self.condition, medium, projector, team)
         if not traces[:, live].any():  # a dead shot must not count as illumination
             return imager.result(0.0, 0.0)

@@ -44,6 +44,17 @@ def plane_wave(c: Stiffness, rho: ArrayLike, kx: ArrayLike, kz: ArrayLike, mode:
     return PlaneWave(frequency, (gx, gz), (vx, vz))
 
 
+def oriented(wave: PlaneWave, kx: Array, kz: Array, mode: str) -> Array:
+    """The polarization (x or z, ...) of the `plane_wave` of (kx, kz), with a definite sign.
+
+    That of qP points along the wavenumber, and that of qSV is qP's (gx, gz) turned to (gz, -gx).
+    """
+    gx, gz = wave.polarization
+    return np.asarray(
+        np.array([gx, gz]) * np.sign(gx * kx + gz * kz if mode == "P" else gx * kz - gz * kx)
+    )
+
+
 def polarization_ratios(c: Stiffness, angle: ArrayLike) -> tuple[Array, Array]:
     """The qP polarization over the wave's direction, across the axis and along it.
 

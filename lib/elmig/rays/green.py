@@ -5,7 +5,7 @@ import numpy as np
 from elmig.axis import Array
 from elmig.earth.model import Stiffness
 from elmig.errors import ElmigError
-from elmig.physics.christoffel import plane_wave
+from elmig.physics.christoffel import oriented, plane_wave
 from elmig.rays.kernels.equations import PX, PZ
 from elmig.rays.kernels.stepping import ACROSS, ANGLE, KMAH, LOSS, TIME, WIDTH
 
@@ -30,10 +30,6 @@ def wave_at(samples: Array, rocks: Array, home: Array, mode: str, green: str) ->
     """
     slowness, angle = samples[[PX, PZ]], samples[ANGLE]
     wave = plane_wave(Stiffness(*rocks[:4]), 1.0, slowness[0], slowness[1], mode)
-    gx, gz = wave.polarization
-    along = (
-        gx * slowness[0] + gz * slowness[1] if mode == "P" else gx * slowness[1] - gz * slowness[0]
-    )
     speed = plane_wave(Stiffness(*home[:4]), 1.0, np.sin(angle), np.cos(angle), mode).frequency
     spreading = np.abs([samples[WIDTH], samples[ACROSS] / speed])
 
@@ -50,7 +46,7 @@ def wave_at(samples: Array, rocks: Array, home: Array, mode: str, green: str) ->
     return {
         "time": samples[TIME],
         "slowness": slowness,
-        "polarization": np.array([gx, gz]) * np.sign(along),
+        "polarization": oriented(wave, slowness[0], slowness[1], mode),
         "takeoff": 180 - (180 - np.degrees(angle)) % 360,
         "spreading": spreading,
         "kmah": kmah,

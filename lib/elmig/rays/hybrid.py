@@ -8,7 +8,6 @@ from scipy.ndimage import grey_closing
 from elmig.earth.model import Model, Stiffness
 from elmig.fronts.attributes import with_attributes
 from elmig.fronts.marcher import Marcher
-from elmig.fronts.rocks import has_bridges
 from elmig.physics.christoffel import plane_wave
 from elmig.rays.coarse import coarsened, strides
 from elmig.rays.kernels.equations import PX, PZ
@@ -35,8 +34,7 @@ class Filler:
             strides(coarse),
         )
         self._cell = min(model.grid.dx, model.grid.dz)
-        rocks = self._marcher.rocks
-        self._lead = _LEAD_WITH_CUSPS if rocks is not None and has_bridges(rocks).any() else _LEAD
+        self._lead = _LEAD_WITH_CUSPS if self._marcher.cusped else _LEAD
         # What the solver may lose or gain at the sharpest contrast, such as a seabed.
         speeds = model.vp if tracer.mode == "P" else np.where(model.fluid, np.nan, model.vs)
         self._jump = max(

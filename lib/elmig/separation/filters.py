@@ -13,7 +13,7 @@ import numpy as np
 
 from elmig.axis import Array
 from elmig.earth.model import Stiffness
-from elmig.physics.christoffel import impedance, plane_wave, vertical_slownesses
+from elmig.physics.christoffel import impedance, oriented, plane_wave, vertical_slownesses
 
 # Slownesses over a mode's horizontal one, between which it fades out. At grazing incidence a wave
 # cancels its own reflection, so D^-1 is infinite; and just beyond that of S lie surface waves.
@@ -52,9 +52,8 @@ def mode_filters(c: Stiffness, rho: Array, p: Array, surface: str, method: str) 
 
 def _polarization(c: Stiffness, rho: Array, p: Array, q: Array, mode: str) -> Array:
     """That of an upgoing wave, with Aki and Richards' sign. It is held from grazing on."""
-    g = np.array(plane_wave(c, rho, p, -q.real, mode).polarization)
-    lead = g[0] * p - g[1] * q.real if mode == "P" else g[0] * q.real + g[1] * p
-    return np.where(lead < 0, -g, g)
+    g = oriented(plane_wave(c, rho, p, -q.real, mode), p, -q.real, mode)
+    return g if mode == "P" else -g  # their S points toward +x going up as well as down
 
 
 def _inverse(gp: Array, gs: Array, d: Array, least: float) -> Array:

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from elmig.axis import Array
-from elmig.earth.grid import Grid
-from elmig.earth.model import PROPERTIES, Model, Stiffness
+from elmig.earth.model import Model, Stiffness
 from elmig.earth.survey import Survey
 from elmig.errors import ElmigError, warn
 
@@ -43,12 +42,11 @@ def rock_at(model: Model, positions: Array) -> Rock:
             f"the receiver at x={x:g} m, z={z:g} m is in a fluid (vs=0), which has no S waves; "
             "put receivers on the seabed, or give the speeds of the rock below it"
         )
-    row = Model(
-        Grid(nz=len(positions), dz=1, nx=1, dx=1),
-        **{name: getattr(model, name)[cells] for name in PROPERTIES},
+    vp, vs, rho, epsilon, delta = (
+        values[cells] for values in (model.vp, model.vs, model.rho, model.epsilon, model.delta)
     )
-    stiffness = Stiffness(*(values[0] for values in row.stiffness()))
-    return Rock(stiffness, row.rho[0].astype(np.float64), row.isotropic)
+    stiffness = Stiffness.from_thomsen(vp, vs, rho, epsilon, delta)
+    return Rock(stiffness, rho.astype(np.float64), not (epsilon.any() or delta.any()))
 
 
 def implied_surface(model: Model, survey: Survey, spreads: Sequence[Array]) -> str:
