@@ -1,13 +1,12 @@
 """elmig-rtm."""
 
-from elmig.axis import Axis
 from elmig.cli.call import Call
+from elmig.cli.images import ImageOutputs, image_header, require_velocity
 from elmig.cli.keys import FD_KEYS, TOLERANCE
 from elmig.cli.models import ModelKeys
 from elmig.cli.params import NONNEGATIVE, POSITIVE, Param, choice, list_of
 from elmig.cli.program import Program
 from elmig.cli.surveys import Gathers
-from elmig.errors import ElmigError
 
 
 @Program(
@@ -65,13 +64,9 @@ def main(call: Call) -> None:
     earth = ModelKeys(call)
     gathers = Gathers(call, earth.length)
     model, axes = earth.model(gathers.survey)
-    if (quantity := gathers.header.keys.get("quantity", "velocity")) != "velocity":
-        raise ElmigError(f"the header says quantity={quantity}; convert the traces to velocity")
-    header = gathers.header.with_axes([*axes, Axis(len(call["modes"]), label="Mode")])
-    header = header.with_keys(
-        modes=call["modes"], ic=call["ic"], components=None, quantity=None, label=None, unit=None
-    )
-    output = call.output(header.with_dtype("float32"))
+    require_velocity(gathers)
+    header = image_header(gathers.header, axes, call["modes"])
+    outputs = ImageOutputs(call, header.with_keys(ic=call["ic"]))
 
     from elmig.migration.reverse_time import rtm
 
@@ -87,4 +82,4 @@ def main(call: Call) -> None:
         **call.options("modes", "ic", "decomposition", "tolerance", "highpass", "memory"),
         **call.options("order", "step", "threads"),
     )
-    output.write(images)
+    outputs.write(images)

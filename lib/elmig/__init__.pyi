@@ -19,6 +19,7 @@ from elmig.fd.modelling import fdmod_shots as fdmod_shots
 from elmig.fronts.first_arrivals import eikonal as eikonal
 from elmig.fronts.first_arrivals import eikonal_tables as eikonal_tables
 from elmig.fronts.table import Table as Table
+from elmig.migration.angles import AngleGathers as AngleGathers
 from elmig.migration.reverse_time import rtm as rtm
 from elmig.modes.snapshots import decompose as decompose
 from elmig.physics.coefficients import zoeppritz as zoeppritz

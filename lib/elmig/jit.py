@@ -2,6 +2,7 @@
 
 import fcntl
 import hashlib
+import re
 import sys
 from collections.abc import Callable
 from contextlib import suppress
@@ -34,7 +35,7 @@ def inline(function: Function) -> Function:
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, on first use, and keep the code on disk."""
-    folder = _kernel_folder()
+    folder = _kernel_folder(function.__module__.split(".")[1])
     if folder is None:
         return cast(Function, numba.njit(**_OPTIONS)(function))
 
@@ -59,11 +60,19 @@ def kernel(function: Function) -> Function:
 
 
 @cache
-def _kernel_folder() -> Path | None:
-    """A cache named after all kernel source, as Numba misses a change in another file's helper."""
+def _kernel_folder(package: str) -> Path | None:
+    """A cache named after the source that a package's kernels are built from.
+
+    Numba's own check misses a change in another file's helper.
+    """
     digest = hashlib.sha256(f"{sys.version} {numba.__version__}".encode())
-    package = Path(__file__).parent
-    kernels = sorted([*package.glob("*/kernels.py"), *package.glob("*/kernels/*.py")])
-    for path in [package / "jit.py", package / "simd.py", *kernels]:
+    root = Path(__file__).parent
+    paths, packages = [root / "jit.py", root / "simd.py"], [package]
+    for name in packages:  # the list grows as imports are met
+        for path in sorted([*root.glob(f"{name}/kernels.py"), *root.glob(f"{name}/kernels/*.py")]):
+            paths.append(path)
+            imported = re.findall(r"^from elmig\.(\w+)\.kernels", path.read_text(), re.MULTILINE)
+            packages += sorted(set(imported) - set(packages))
+    for path in paths:
         digest.update(path.read_bytes())
-    return cache_folder(f"kernels/{digest.hexdigest()[:16]}")
+    return cache_folder(f"kernels/{package}-{digest.hexdigest()[:16]}")

@@ -85,6 +85,18 @@ class Call:
         self._writers.append(writer)
         return writer
 
+    def output_later(self, header: Header, path: str) -> Callable[[Header], Writer]:
+        """Refuse now a file like `header` that could not be written, and start it when called."""
+        self._claim(Path(path))
+        if not Path(path).is_fifo():
+            Writer(path, header, datapath=self["datapath"]).discard()
+
+        def start(final: Header) -> Writer:
+            self._targets.discard(Path(path).resolve())
+            return self.output(final, path)
+
+        return start
+
     def _claim(self, target: Path | None) -> None:
         """Refuse to write a file that this run reads, or writes already."""
         if target is None or (target.exists() and not target.is_file()):

@@ -1,12 +1,11 @@
 """Elastic reverse-time migration."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from elmig.axis import Array, Axis
+from elmig.axis import Array
 from elmig.earth.model import Model
 from elmig.earth.survey import Survey
 from elmig.errors import ElmigError, warn
@@ -17,6 +16,7 @@ from elmig.migration.decomposition import Projector
 from elmig.migration.finishing import compensate, remove_backscatter
 from elmig.migration.imaging import Condition
 from elmig.migration.injection import usable_components
+from elmig.migration.records import Records
 from elmig.migration.shot import Migration
 from elmig.modes.lowrank import TOLERANCE
 from elmig.modes.projection import is_stretched
@@ -60,18 +60,15 @@ def rtm(
     `fdmod_shots`.
     """
     condition = Condition(tuple(modes), ic, decomposition)
-    if not (0 < dt < np.inf and np.isfinite(t0) and 0 <= highpass < np.inf):
-        raise ElmigError(f"dt={dt:g} must be positive, and highpass={highpass:g} 0 or more")
+    if not 0 <= highpass < np.inf:
+        raise ElmigError(f"highpass={highpass:g} must be 0 or more")
     _refuse_unsupported(condition, model, survey, tolerance)
     step = choose_step(model, survey.required_wavelet(), order, step)
     axes = tuple(model.grid.coordinates)
     components = axes if components is None else tuple(components)
     rows = [components.index(name) for name in usable_components(components, axes)]
-    gathers = _checked(shots, survey, len(components))
-    first = next(gathers)
-    time = Axis(first[1].shape[-1], t0, dt)
-    if time.last <= 0 or time.n < 2:
-        raise ElmigError(f"the traces end at {time.last:g} s, too soon for a reflection; check o1")
+    gathers = Records(shots, survey, len(components), dt, t0)
+    time = gathers.time
     experiment = Experiment(model, survey, end=time.last, step=step, order=order, aperture=aperture)
     if "S" in condition.incident and not survey.source.startswith("force"):
         warn(f"source={survey.source} sends out no S wave, so SP and SS show only what converts")
@@ -85,7 +82,7 @@ def rtm(
         return experiment.part(job[0]), migration.shot(job[0], job[1][rows], store, team)
 
     sums = np.zeros((2, len(condition.modes), *model.grid.shape))
-    for part, shot_sums in runner.map(work, chain([first], gathers)):
+    for part, shot_sums in runner.map(work, gathers):
         sums[:, :, *part] += shot_sums
         del shot_sums  # or it would be held all through the next shot
 
@@ -119,26 +116,3 @@ def _refuse_unsupported(
         raise ElmigError(
             "source=force-y makes no P or SV waves in a 2D model; migrate another source's shots"
         )
-
-
-def _checked(
-    gathers: Iterable[ArrayLike], survey: Survey, components: int
-) -> Iterator[tuple[int, Array]]:
-    """Each shot's number and gather, once it is seen to fit the survey."""
-    count, shape = 0, None
-    for count, values in enumerate(gathers, 1):
-        gather = np.asarray(values, np.float32)
-        shape = shape or (components, survey.channels, *gather.shape[-1:])
-        if count > survey.shots:
-            break
-        if gather.shape != shape:
-            raise ElmigError(
-                f"shot {count - 1} has shape {gather.shape}, but the survey's (component, "
-                f"receiver, time) is {shape}"
-            )
-        if not np.isfinite(gather[:, survey.live(count - 1)]).all():
-            raise ElmigError(f"shot {count - 1} holds NaN or infinite samples; zero those traces")
-        yield count - 1, gather
-    if count != survey.shots:
-        amount = "fewer" if count < survey.shots else "more"
-        raise ElmigError(f"there are {amount} gathers than the survey's {survey.shots} shots")

@@ -1,0 +1,80 @@
+"""What the migration programs share: their input's checks, and their images and angle gathers."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from elmig.axis import Array, Axis
+from elmig.cli.call import Call
+from elmig.cli.params import COUNT, NONNEGATIVE, OUTPUT_FILE, POSITIVE, Param
+from elmig.cli.surveys import Gathers
+from elmig.earth.wavelet import Wavelet
+from elmig.errors import ElmigError
+from elmig.migration.angles import AngleGathers, require_angles
+from elmig.rsf import Header
+
+ANGLE_KEYS = (
+    Param("gathers", OUTPUT_FILE, "angle gathers: z, x, angle, mode; exactly 0 where unlit"),
+    Param("illumination", OUTPUT_FILE, "the weight of the data behind each sample of the gathers"),
+    Param("na", COUNT, "bins of the unsigned incidence phase angle", default="15"),
+    Param("oa", NONNEGATIVE, "the centre of the first bin", "degrees", default="0"),
+    Param("da", POSITIVE, "the width of a bin", "degrees", default="3"),
+)
+
+
+def require_velocity(gathers: Gathers) -> None:
+    """Refuse traces that their header says are not particle velocity."""
+    if (quantity := gathers.header.keys.get("quantity", "velocity")) != "velocity":
+        raise ElmigError(f"the header says quantity={quantity}; convert the traces to velocity")
+
+
+def image_header(data: Header, axes: Sequence[Axis], modes: Sequence[str]) -> Header:
+    """The header of images on `axes`, with the survey and the history of their `data`."""
+    header = data.with_axes([*axes, Axis(len(modes), label="Mode")]).with_dtype("float32")
+    return header.with_keys(
+        modes=tuple(modes), components=None, quantity=None, label=None, unit=None
+    )
+
+
+class ImageOutputs:
+    """A migration's files: images on stdout, and those of `ANGLE_KEYS` that were asked for.
+
+    `angles` is what to pass to the migration: the bins, or None if no file needs them.
+    """
+
+    def __init__(self, call: Call, header: Header) -> None:
+        self._images, self._header = call.output(header), header
+        self.angles: Axis | None = None
+        if names := [name for name in ("gathers", "illumination") if call.given.get(name)]:
+            self.angles = Axis(call["na"], call["oa"], call["da"], "Angle", "degrees")
+            require_angles(self.angles)
+            self._header = header.with_axes([*header.axes[:-1], self.angles, header.axes[-1]])
+        self._others = {name: call.output_later(self._header, call[name]) for name in names}
+
+    def write(self, result: Array | AngleGathers) -> None:
+        """Write what the migration returned."""
+        if not isinstance(result, AngleGathers):
+            self._images.write(result)
+            return
+        self._images.write(result.images)
+        keys = {}
+        for mode, pulse in zip(self._header.keys["modes"].split(","), result.pulses, strict=True):
+            half = pulse.samples[pulse.samples.size // 2 :]
+            keys[f"pulse_{mode}"] = ",".join(f"{round(value, 4) + 0.0:g}" for value in half)
+            keys[f"pulse_dt_{mode}"] = repr(pulse.dt)
+        for name, start in self._others.items():
+            start(self._header.with_keys(**keys)).write(getattr(result, name))
+
+
+def pulse_in(header: Header, mode: str) -> Wavelet | None:
+    """The pulse of one mode of angle gathers, if their header has it from t = 0 on."""
+    if f"pulse_{mode}" not in header.keys:
+        return None
+    try:
+        half = [float(word) for word in header.keys[f"pulse_{mode}"].split(",")]
+        dt = float(header.keys[f"pulse_dt_{mode}"])
+    except (KeyError, ValueError):
+        raise ElmigError(
+            f"the header's pulse_{mode}= and pulse_dt_{mode}= must both be numbers; mend them"
+        ) from None
+    return Wavelet(np.array(half[:0:-1] + half), dt, (1 - len(half)) * dt)
