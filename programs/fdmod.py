@@ -46,15 +46,10 @@ def main(call: Call) -> None:
 
     components = call["components"] or default_components(model, survey)
 
-    receiver, component, shot = (
-        Axis(survey.channels, label="Receiver"),
-        Axis(len(components), label="Component"),
-        Axis(survey.shots, label="Shot"),
-    )
-    header = keys.stamp(Header((Axis(nt, 0.0, dt, "Time", "s"), receiver, component, shot)))
-    header = header.with_keys(
-        components=components, quantity="velocity", source=survey.source, length_unit=axes[0].unit
-    )
+    time = Axis(nt, 0.0, dt, "Time", "s")
+    header = keys.gather_header(Header((time,)), time, survey, components)
+    header = header.with_keys(length_unit=axes[0].unit)
+    component, shot = header.axes[2:]
     snapshots = None
     if call["snapshots"]:
         time = Axis(len(range(0, nt, jsnap)), 0.0, jsnap * dt, "Time", "s")

@@ -1,5 +1,8 @@
 # The public names. Type checkers read this file, and so does __init__.py.
 from elmig.axis import Axis as Axis
+from elmig.diffraction.green import TableSet as TableSet
+from elmig.diffraction.operator import Kirchhoff as Kirchhoff
+from elmig.diffraction.operator import kirchhoff as kirchhoff
 from elmig.earth.geometry import along_well as along_well
 from elmig.earth.geometry import lay_out as lay_out
 from elmig.earth.geometry import seabed as seabed

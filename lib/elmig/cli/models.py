@@ -102,6 +102,20 @@ class ModelKeys:
         axes = tuple(replace(a, o=a.o / length, d=a.d / length, unit=unit) for a in grid.axes)
         return Model(grid, free=call["free"], **self._values), axes
 
+    def model_round(self, image: Grid, survey: Survey) -> Model:
+        """The model in SI. Without files or nz=, its grid is an image's, grown round the survey."""
+        if self._headers or self._call["nz"]:
+            return self.model(survey)[0]
+        every = np.concatenate(
+            [survey.sources, survey.receivers.reshape(-1, survey.sources.shape[1])]
+        )
+        axes = []
+        for axis, values in zip(image.axes, (every[:, -1], every[:, 0]), strict=True):
+            cells = np.r_[0, axis.n - 1, np.rint((values - axis.o) / axis.d)]
+            first, last = int(np.nanmin(cells)), int(np.nanmax(cells))
+            axes.append(Axis(last - first + 1, axis.o + first * axis.d, axis.d))
+        return Model(Grid.from_axes(*axes), free=self._call["free"], **self._values)
+
     def model_on(self, header: Header, ndim: int) -> Model:
         """The model in SI, on the first `ndim` axes of a file, which its own files must match."""
         headers = {"stdin": header.with_axes(header.axes[:ndim]), **self._headers}

@@ -79,7 +79,7 @@ COUNT = _limited(INTEGER, "a whole number, 1 or more", lambda value: value >= 1)
 AXIS_NUMBER = _limited(INTEGER, "an axis number, 1 to 9", lambda value: 1 <= value <= 9)
 BOOLEAN = Kind("y/n", "y or n", _boolean)
 TEXT = Kind("text", "text", str)
-# Flows tell what a command reads and writes by these three kinds.
+# Flows tell what a command reads and writes by these three kinds, and by INPUT_FILES.
 INPUT_FILE = Kind("file", "a file name", _name)
 OUTPUT_FILE = Kind("new file", "a file name", _name)
 FILE_OR_NUMBER = Kind("file or number", "a file name or a number", _file_or_number)
@@ -102,3 +102,6 @@ def list_of(kind: Kind) -> Kind:
         f"a list with commas, each {kind.expected}",
         lambda text: tuple(kind.parse(item.strip()) for item in text.split(",")),
     )
+
+
+INPUT_FILES = list_of(INPUT_FILE)

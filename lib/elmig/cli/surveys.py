@@ -108,20 +108,36 @@ class SurveyKeys:
         files = [key for key in ("sou", "rec", "wavelet") if key in given]
         return header.with_keys(**keys | {key: Path(given[key]).absolute() for key in files})
 
+    def gather_header(
+        self, base: Header, time: Axis, survey: Survey, components: Sequence[str]
+    ) -> Header:
+        """The header of modelled gathers, with the history and the keys of `base`."""
+        counts = survey.channels, len(components), survey.shots
+        axes = [Axis(n, label=label) for n, label in zip(counts, ROLES, strict=True)]
+        header = self.stamp(base.with_axes([time, *axes]).with_dtype("float32"))
+        return header.with_keys(
+            components=tuple(components), quantity="velocity", source=survey.source
+        )
+
 
 class Gathers:
     """The shot gathers on standard input. Iterating gives each as (component, receiver, time).
 
     `survey` and `components` describe just the traces that are there, however they were windowed.
-    `header` suits an output of the same shape.
+    `header` suits an output of the same shape. With `either_order`, the input may have its
+    labelled Receiver and Shot axes swapped; it is then `by_receiver`, and is read all at once.
     """
 
-    def __init__(self, call: Call, length: float | None = None) -> None:
+    def __init__(self, call: Call, length: float | None = None, either_order: bool = False) -> None:
         self.reader = call.input()
         if self.reader.header.dtype.kind == "c":
             raise ElmigError("the input is complex; shot gathers are real")
         keys = SurveyKeys(call, self.reader)
         self.header = keys.stamp(self.reader.header)
+        labels = [axis.label.capitalize() for axis in self.header.axes]
+        self.by_receiver = either_order and labels[1:2] == ["Shot"] and labels[3:] == ["Receiver"]
+        if self.by_receiver:
+            self.header = self.header.with_axes([self.header.axes[k] for k in (0, 3, 2, 1)])
         self.time = in_seconds(self.reader)
         survey = keys.survey(length)
         components = keys["components"]
@@ -175,6 +191,10 @@ class Gathers:
 
     def __iter__(self) -> Iterator[Array]:
         shape = (len(self.components), self.survey.channels, self.time.n)
+        if self.by_receiver:
+            whole = self.reader.read_all().reshape(shape[1], shape[0], -1, shape[2])
+            yield from whole.transpose(2, 1, 0, 3).astype(np.float32, copy=False)
+            return
         for _ in range(self.survey.shots):
             yield (
                 self.reader.read(int(np.prod(shape))).reshape(shape).astype(np.float32, copy=False)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -72,6 +73,8 @@ def open_tables(call: Call, where: Setting, outer: Sequence[Axis] = ()) -> dict[
     sources = Axis(len(where.sources), label="Source")
     base = SurveyKeys(call).stamp(Header((sources,)))
     base = base.with_keys(mode=call["mode"], length_unit=where.axes[0].unit, green=green)
+    # The times name their attributes, so that a migration finds them all from the one file.
+    files = {name: Path(call[name]).absolute() for name in kinds if call.given.get(name)}
     writers = {}
     for name, (label, unit, components) in kinds.items():
         if name == "time" or call.given.get(name):
@@ -79,5 +82,6 @@ def open_tables(call: Call, where: Setting, outer: Sequence[Axis] = ()) -> dict[
             header = base.with_axes([*where.axes, *inner, *outer, sources])
             header = header.with_keys(label=label, unit=unit or None, components=components or None)
             header = header.with_dtype(np.complex64 if name == "amplitude" else np.float32)
+            header = header.with_keys(**files) if name == "time" else header
             writers[name] = call.output(header, None if name == "time" else call[name])
     return writers

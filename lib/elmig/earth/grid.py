@@ -71,6 +71,15 @@ class Grid:
         """The axes by name, in the order of a position: (x, z) or (x, y, z)."""
         return {name: getattr(self, name) for name in ("xyz" if self.ndim == 3 else "xz")}
 
+    def matches(self, other: "Grid") -> bool:
+        """Whether the samples coincide, as in `Axis.matches`."""
+        return self.ndim == other.ndim and all(map(Axis.matches, self.axes, other.axes))
+
+    @property
+    def points(self) -> Array:
+        """The position of each sample of a 2D grid, as an array (x, z, coordinate)."""
+        return np.stack(np.meshgrid(self.x.values, self.z.values, indexing="ij"), axis=-1)
+
     def cells(self, positions: Array) -> Array:
         """Positions in cells from the first sample, with their coordinates in the same order."""
         origins, spacings = np.array([(a.o, a.d) for a in self.coordinates.values()]).T

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from elmig.cli.params import FILE_OR_NUMBER, INPUT_FILE, OUTPUT_FILE, Kind
+from elmig.cli.params import FILE_OR_NUMBER, INPUT_FILE, INPUT_FILES, OUTPUT_FILE, Kind
 from elmig.cli.parfile import read_parfile
 from elmig.cli.program import load_program
 from elmig.errors import ElmigError
@@ -64,7 +64,7 @@ class Step:
 
     def inputs(self) -> list[Path]:
         """The files that the command is known to read, par= files aside."""
-        kinds = (INPUT_FILE, FILE_OR_NUMBER)
+        kinds = (INPUT_FILE, INPUT_FILES, FILE_OR_NUMBER)
         declared = [path for stage in self.stages for path in self._declared(stage, *kinds)]
         return self._not_written([*declared, *self._redirected(_READS)])
 
@@ -145,7 +145,8 @@ class Step:
                 wanted = key in accepted and accepted[key].kind in kinds
                 parts = [FILE_OR_NUMBER.parse(part) for part in value.split(",") if part]
                 if wanted and literal and any(isinstance(part, str) for part in parts):
-                    yield self.path(value)
+                    listed = accepted[key].kind is INPUT_FILES
+                    yield from map(self.path, value.split(",") if listed else [value])
 
     def _redirected(self, signs: Sequence[str]) -> list[Path]:
         return [self.path(name) for stage in self.stages for name in stage.redirected(*signs)]

@@ -35,6 +35,22 @@ def interpolate_tables(
     given = coarsened(grid, coarse)
     if not tables or any(table.time.shape != given.shape for table in tables):
         raise ElmigError(f"the tables do not have the grid's shape {given.shape}; check coarse=")
+    for has, wanted in zip(given.axes, onto.axes, strict=True):
+        require_cover(has, wanted)
+    return resampled(tables, given, onto, green)
+
+
+def require_cover(given: Axis, wanted: Axis) -> None:
+    """Refuse an axis that goes more than a sample beyond the one that tables have."""
+    if (wanted.o - given.o) / given.d < -1 or (wanted.last - given.o) / given.d > given.n:
+        raise ElmigError(
+            f"the tables cover {given.label.lower()} {given.o:g} to {given.last:g} m, not "
+            f"{wanted.o:g} to {wanted.last:g} m; make them on a larger model"
+        )
+
+
+def resampled(tables: Sequence[Table], given: Grid, onto: Grid, green: str) -> list[Table]:
+    """`interpolate_tables` with no checks. Beyond the `given` grid, its last cells carry on."""
     (x, first_x), (z, first_z) = _places(given.x, onto.x), _places(given.z, onto.z)
     packed = np.ascontiguousarray(np.transpose([_packed(t, green) for t in tables], (2, 3, 0, 1)))
     out = np.zeros((*packed.shape[2:], *onto.shape), np.float32)
@@ -48,11 +64,6 @@ def interpolate_tables(
 def _places(given: Axis, wanted: Axis) -> tuple[Array, Array]:
     """The `places` and `starts` of `resample` along one axis."""
     places = (wanted.values - given.o) / given.d
-    if places[0] < -1 or places[-1] > given.n:
-        raise ElmigError(
-            f"the tables cover {given.label.lower()} {given.o:g} to {given.last:g} m, not "
-            f"{wanted.o:g} to {wanted.last:g} m; make them on a larger model"
-        )
     return places, np.r_[0, np.searchsorted(places, np.arange(1, given.n - 1)), wanted.n]
 
 

@@ -17,7 +17,7 @@ from elmig.rays.kernels.gridding import HALVINGS, KEPT, Nodes, cover
 from elmig.rays.kernels.stepping import COLUMNS, WORK, Shot
 from elmig.rays.medium import properties
 from elmig.rays.tracer import Tracer, takeoffs
-from elmig.shots import Progress, ShotRunner, Team
+from elmig.shots import Progress, ShotRunner
 
 _WIDEST = np.radians(5)  # between the first rays
 
@@ -47,52 +47,72 @@ def ray_tables(
     The tables lie on every `coarse`-th sample of the model, from the first: one step, or those in
     z and x. `interpolate_tables` takes them to any grid.
     """
-    if method not in ("hybrid", "rays"):
-        raise ElmigError(f"method={method} is not known; use hybrid or rays")
-    if arrivals < 1:
-        raise ElmigError(f"arrivals={arrivals} is not possible; give 1 or more")
-    angles = takeoffs(fan, nray)
-    if (span := np.ptp(takeoffs(fan, 2))) > (nray - 1) * _WIDEST:
-        angles = takeoffs(fan, int(span / _WIDEST) + 2)
     tracer = Tracer(model, sources, mode, green, tmax, tolerance)
-    grid, kept = coarsened(model.grid, coarse), strides(coarse)
-    require_memory(
-        400.0 * arrivals * grid.nx * grid.nz, "a table", "raise coarse= or lower arrivals="
-    )
-    rocks = properties(model)[kept]
-    filler = Filler(model, tracer, coarse) if method == "hybrid" else None
-
-    def work(shot: Shot, _: Team) -> tuple[list[Table], tuple[int, int]]:
-        # A spare slot lets the first arrival be told from its own repeats, however many come.
-        found = np.zeros((*grid.shape, arrivals + 1, KEPT))
-        nodes = Nodes(found, np.zeros(grid.shape, np.int64), (float(grid.dx), float(grid.dz)))
-        paths = np.empty((HALVINGS + 2, tracer.rows + 1, COLUMNS))
-        marks = np.zeros((len(paths), 2), np.int64)
-        tally = cover(tracer.medium, shot, angles, nodes, paths, marks, np.empty(WORK))
-        if mode == "S":  # the rays' smooth seabed may pass above a cell of water
-            nodes.total[tracer.sea[kept]] = 0
-        if filler:
-            filler(shot, nodes)
-        tables = []
-        for k in range(arrivals):
-            lit = nodes.total > k
-            tables.append(_table(grid, lit, tracer.wave(shot, found[lit, k].T, rocks[lit].T)))
-        return tables, tally
+    tabulator = Tabulator(model, tracer, arrivals, method, coarse, fan, nray)
 
     def each() -> Generator[list[Table], None, None]:
-        total = np.zeros(2, int)
-        for tables, tally in ShotRunner(len(tracer.shots), threads, progress).map(
-            work, tracer.shots
-        ):
-            total += tally
-            yield tables
-        if total[1]:
-            warn(
-                f"{total[1]} of {total[0]} rays failed, and the tables hold them only as far as "
-                "they were good; smooth the model more"
-            )
+        runner = ShotRunner(len(tracer.shots), threads, progress)
+        yield from runner.map(lambda shot, _: tabulator(shot), tracer.shots)
+        tabulator.report()
 
     return each()
+
+
+class Tabulator:
+    """Makes the `ray_tables` of any of a tracer's shots, on any thread. They lie on `grid`."""
+
+    def __init__(
+        self,
+        model: Model,
+        tracer: Tracer,
+        arrivals: int,
+        method: str,
+        coarse: int | Sequence[int],
+        fan: str | Sequence[float] = "all",
+        nray: int = 181,
+    ) -> None:
+        if method not in ("hybrid", "rays"):
+            raise ElmigError(f"method={method} is not known; use hybrid or rays")
+        if arrivals < 1:
+            raise ElmigError(f"arrivals={arrivals} is not possible; give 1 or more")
+        self._angles = takeoffs(fan, nray)
+        if (span := np.ptp(takeoffs(fan, 2))) > (nray - 1) * _WIDEST:
+            self._angles = takeoffs(fan, int(span / _WIDEST) + 2)
+        self.grid, kept = coarsened(model.grid, coarse), strides(coarse)
+        size = 400.0 * arrivals * self.grid.nx * self.grid.nz
+        require_memory(size, "a table", "raise coarse= or lower arrivals=")
+        self._tracer, self._arrivals = tracer, arrivals
+        self._rocks, self._sea = properties(model)[kept], tracer.sea[kept]
+        self._filler = Filler(model, tracer, coarse) if method == "hybrid" else None
+        self._tallies: list[tuple[int, int]] = []
+
+    def __call__(self, shot: Shot) -> list[Table]:
+        grid, tracer = self.grid, self._tracer
+        # A spare slot lets the first arrival be told from its own repeats, however many come.
+        found = np.zeros((*grid.shape, self._arrivals + 1, KEPT))
+        nodes = Nodes(found, np.zeros(grid.shape, np.int64), (float(grid.dx), float(grid.dz)))
+        paths = np.empty((HALVINGS + 2, tracer.rows + 1, COLUMNS))
+        marks, work = np.zeros((len(paths), 2), np.int64), np.empty(WORK)
+        self._tallies.append(cover(tracer.medium, shot, self._angles, nodes, paths, marks, work))
+        if tracer.mode == "S":  # the rays' smooth seabed may pass above a cell of water
+            nodes.total[self._sea] = 0
+        if self._filler:
+            self._filler(shot, nodes)
+        tables = []
+        for k in range(self._arrivals):
+            lit = nodes.total > k
+            tables.append(_table(grid, lit, tracer.wave(shot, found[lit, k].T, self._rocks[lit].T)))
+        return tables
+
+    def report(self) -> None:
+        """Warn of the rays that have failed since the last report."""
+        traced, failed = np.sum([(0, 0), *self._tallies], axis=0)
+        self._tallies.clear()
+        if failed:
+            warn(
+                f"{failed} of {traced} rays failed, and the tables hold them only as far as "
+                "they were good; smooth the model more"
+            )
 
 
 def _table(grid: Grid, lit: Array, wave: dict[str, Array]) -> Table:

@@ -27,7 +27,7 @@ def _mismatch(a: Array, b: Array, dx: float, dz: float) -> float:
 
 
 @inline
-def _group(cell: Array, spacing: tuple[float, float], members: Array) -> int:
+def group(cell: Array, spacing: tuple[float, float], members: Array) -> int:
     """Sort a cell's arrivals (2, 2, arrival, column) into branches, and return how many.
 
     A row of `members` says which arrival at each corner is on that branch. It may be absent there,
@@ -62,7 +62,7 @@ def _group(cell: Array, spacing: tuple[float, float], members: Array) -> int:
 
 
 @inline
-def _evaluate(
+def evaluate(
     cell: Array, spacing: tuple[float, float], member: Array, u: float, v: float, new: Array
 ) -> None:
     """One branch at the fractions (u, v) of a cell. It is exact for a quadratic squared time."""
@@ -117,13 +117,13 @@ def resample(
             if starts[0][i] == starts[0][i + 1] or starts[1][j] == starts[1][j + 1]:
                 continue
             cell = table[i : i + 2, j : j + 2]
-            for branch in range(_group(cell, spacing, members)):
+            for branch in range(group(cell, spacing, members)):
                 for x in range(starts[0][i], starts[0][i + 1]):
                     for z in range(starts[1][j], starts[1][j + 1]):
                         u, v = places[0][x] - i, places[1][z] - j
                         if members[branch, 2 * (u >= 0.5) + (v >= 0.5)] == _ABSENT:
                             continue
-                        _evaluate(cell, spacing, members[branch], u, v, new)
+                        evaluate(cell, spacing, members[branch], u, v, new)
                         k = arrivals
                         while k > 0 and out[k - 1, TIME, x, z] > new[TIME]:
                             k -= 1

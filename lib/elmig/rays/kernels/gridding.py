@@ -142,30 +142,33 @@ def _walls(medium: Splines, at: Array) -> tuple[bool, bool]:
 
 
 @inline
-def _too_wide(medium: Splines, one: Array, other: Array) -> bool:
+def _too_wide(medium: Splines, stride: float, one: Array, other: Array) -> bool:
     """Whether a strip needs another ray down its middle."""
     turn, i, j = other[0, ANGLE] - one[0, ANGLE], 0, 0
-    slack = _SLACK * min(medium.spacing)
+    slack = _SLACK * stride * min(medium.spacing)
     while i >= 0:
         a, b = one[i], other[j]
         gap = ((b[X] - a[X]) * (a[VZ] + b[VZ]) - (b[Z] - a[Z]) * (a[VX] + b[VX])) / 2
         predicted = (a[WIDTH] + b[WIDTH]) / 2 * turn
-        if _cells_apart(medium, a, b) > _GAP or abs(gap - predicted) > _UNEVEN * abs(gap) + slack:
+        uneven = abs(gap - predicted) > _UNEVEN * abs(gap) + slack
+        if uneven or _cells_apart(medium, a, b) > _GAP * stride:
             return True
         i, j = _next(one, other, i, j)
     a, b = one[-1], other[-1]
-    cornered = _walls(medium, a) != _walls(medium, b) and _cells_apart(medium, a, b) > 0.5
+    cornered = _walls(medium, a) != _walls(medium, b) and _cells_apart(medium, a, b) > stride / 2
     return bool(cornered or a[LEG] != b[LEG])
 
 
 @inline
-def _fill_strip(medium: Splines, nodes: Nodes, one: Array, other: Array, new: Array) -> None:
+def _fill_strip(
+    medium: Splines, stride: float, nodes: Nodes, one: Array, other: Array, new: Array
+) -> None:
     i = j = 0
     while True:
         k, m = _next(one, other, i, j)
         if k < 0:
             return
-        if (k == i or m == j) and _cells_apart(medium, one[k], other[m]) <= _TORN:
+        if (k == i or m == j) and _cells_apart(medium, one[k], other[m]) <= _TORN * stride:
             _fill(medium, nodes, one[i], other[j], other[m] if k == i else one[k], new)
         i, j = k, m
 
@@ -191,11 +194,11 @@ def cover(
         if not waiting:
             angle, waiting, begun = angles[begun], min(begun, 1), begun + 1
             marks[waiting, 1] = 0
-        elif marks[waiting, 1] < HALVINGS and _too_wide(medium, done, ahead):
+        elif marks[waiting, 1] < HALVINGS and _too_wide(medium, shot.stride, done, ahead):
             angle, waiting = (done[0, ANGLE] + ahead[0, ANGLE]) / 2, waiting + 1
             marks[waiting, 1] = marks[waiting - 1, 1] = marks[waiting - 1, 1] + 1
         else:
-            _fill_strip(medium, nodes, done, ahead, paths[-1, -1])
+            _fill_strip(medium, shot.stride, nodes, done, ahead, paths[-1, -1])
             for row in range(len(ahead)):
                 for column in range(ahead.shape[1]):
                     paths[0, row, column] = ahead[row, column]

@@ -35,11 +35,15 @@ _SHARE = 0.01  # of the tolerance, that one step may use
 
 
 class Shot(NamedTuple):
-    """A `source` (x, z, side), its rays' last time, and the eikonal residual that fails one."""
+    """A `source` (x, z, side), its rays' last time, and the eikonal residual that fails one.
+
+    `stride` is the cells that count as one in the limits on a step and on the gap between rays.
+    """
 
     source: tuple[float, float, int]
     tmax: float
     tolerance: float
+    stride: float = 1.0
 
 
 @inline
@@ -138,7 +142,8 @@ def follow(medium: Splines, shot: Shot, angle: float, work: Array, path: Array) 
         cell = 1 / math.sqrt(
             (rate[X] / medium.spacing[0]) ** 2 + (rate[Z] / medium.spacing[1]) ** 2
         )
-        step = min(step if time else _FIRST * cell, _LONGEST * cell, shot.tmax - time)
+        longest = min(_LONGEST * shot.stride * cell, shot.tmax - time)
+        step = min(step if time else _FIRST * cell, longest)
         taken, g, step = _advance(medium, side, work, step, cell, g, 2 * _SHARE * shot.tolerance)
         if not (step > 0 and abs(g - 1) <= 2 * shot.tolerance):
             return n + 1, FAILED

@@ -1,0 +1,1 @@
+"""Kirchhoff migration and modelling: the diffraction stack of Druzhinin (2003)."""

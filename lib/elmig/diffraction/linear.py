@@ -1,0 +1,113 @@
+"""Kirchhoff modelling, its adjoint, and least-squares migration on that pair."""
+
+from collections.abc import Generator, Iterable, Iterator
+
+import numpy as np
+from scipy.ndimage import gaussian_filter
+from scipy.sparse.linalg import LinearOperator, cg
+
+from elmig.axis import Array, Axis
+from elmig.diffraction.paths import Part, Paths, live_traces
+from elmig.diffraction.settings import Settings, solid
+from elmig.diffraction.store import Key, Legs
+from elmig.diffraction.summation import Summation
+from elmig.errors import ElmigError
+from elmig.shots import Team
+
+_SHADOW = 0.01  # of the median illumination, added to it before the preconditioner divides
+
+
+class Pair:
+    """The operator from reflectivity (mode, x, z) to traces on `time`, for so many `passes`."""
+
+    def __init__(self, settings: Settings, time: Axis, passes: int = 1) -> None:
+        for key in ("transmission", "polarization", "omit", "whiten"):
+            if getattr(settings, key):
+                raise ElmigError(f"{key}= is for true-amplitude migration, not for adj= or niter=")
+        self._run = Summation(settings, time, modelling=True, passes=passes)
+        self._solid = solid(settings)
+        self._gathers = self._run.acquisition.gathers
+
+    def forward(self, images: Array) -> Generator[Array, None, None]:
+        """Each shot's gather (channel, receiver, time)."""
+        run, size = self._run, float(np.abs(images).max()) or 1.0
+        tiles = self._cut(images / size)
+
+        def work(number: int, legs: dict[Key, Legs], _: object, team: Team) -> Array:
+            channels = self._gathers[number].channels
+            traces = Paths(run, number, legs, channels >= 0).model(tiles, len(channels), team)
+            shot = np.zeros((len(traces), run.settings.survey.channels, run.time.n), np.float32)
+            shot[:, channels] = traces * np.float64(size * run.unit)
+            return shot
+
+        return run.each(work, self._gathers)
+
+    def adjoint(self, shots: Iterator[Array]) -> Array:
+        """The images of gathers (channel, receiver, time)."""
+        return self._adjoint(shots, [])[0] * self._run.unit
+
+    def least_squares(self, shots: Iterator[Array], niter: int) -> Array:
+        """The reflectivity after `niter` steps of conjugate gradients on the normal equations.
+
+        The data are read once. Dead traces and what was muted are left out of the misfit.
+        """
+        run = self._run
+        windows: list[Array] = []
+        image, energy = self._adjoint(shots, windows)
+        if not image.any():
+            return image
+        energy = gaussian_filter(energy, (0, run.tiling.columns, run.tiling.shape[2]))
+        floor = [_SHADOW * np.median(one[one > 0]) if one.any() else 1.0 for one in energy]
+        scale = 1 / (energy + np.reshape(floor, (-1, 1, 1))).ravel()
+
+        def normal(vector: Array) -> Array:
+            size = np.abs(vector).max()
+            tiles = self._cut(vector.reshape(image.shape) / size)
+
+            def work(number: int, legs: dict[Key, Legs], ends: Array, team: Team) -> list[Part]:
+                paths, samples = Paths(run, number, legs, ends[0] <= ends[1]), np.arange(run.time.n)
+                traces = paths.model(tiles, ends.shape[1], team)
+                traces *= (ends[0, :, None] <= samples) & (samples <= ends[1, :, None])
+                return paths.migrate(traces, None, team)
+
+            return np.asarray(self._total(run.each(work, windows))[0].ravel() * size)
+
+        shape = (image.size, image.size)
+        operator = LinearOperator(shape, matvec=normal, dtype=np.float64)
+        diagonal = LinearOperator(shape, matvec=lambda vector: scale * vector, dtype=np.float64)
+        size = np.abs(image).max()
+        found, _ = cg(operator, image.ravel() / size, rtol=1e-6, maxiter=niter, M=diagonal)
+        return np.asarray(found.reshape(image.shape) * (size / run.unit))
+
+    def _adjoint(self, shots: Iterator[Array], windows: list[Array]) -> tuple[Array, Array]:
+        """The `_total` of the gathers. `windows` gains each trace's first and last live sample."""
+        run = self._run
+
+        def jobs() -> Iterator[Array]:
+            for shot, gather in zip(shots, self._gathers, strict=True):
+                heard = np.asarray(shot[:, gather.channels].any(axis=0))
+                last = np.where(heard.any(axis=1), run.time.n - 1 - heard[:, ::-1].argmax(1), -1)
+                windows.append(np.array([heard.argmax(axis=1), last], np.int32))
+                yield shot[:, gather.channels]
+
+        def work(number: int, legs: dict[Key, Legs], traces: Array, team: Team) -> list[Part]:
+            return Paths(run, number, legs, live_traces(traces)).migrate(traces, None, team)
+
+        return self._total(run.each(work, jobs()))
+
+    def _cut(self, images: Array) -> Array:
+        return np.array([self._run.tiling.cut(image) for image in images * self._solid])
+
+    def _total(self, gathers: Iterable[list[Part]]) -> tuple[Array, Array]:
+        """The sum of the gathers' images, and of their squared weights."""
+        tiling = self._run.tiling
+        sums = np.zeros((len(self._solid), *tiling.shape))
+        energy = np.zeros(sums.shape[:2])
+        for parts in gathers:
+            for k, part in enumerate(parts):
+                places, first = np.unique(part.places, return_index=True)
+                if len(places):
+                    sums[k, places] += np.add.reduceat(part.tiles, first)
+                    energy[k, places] += np.add.reduceat(part.energy, first)
+        energy = np.broadcast_to(energy[..., None, None], sums.shape)
+        return tiling.join(sums) * self._solid, tiling.join(energy)

@@ -1,0 +1,73 @@
+"""The legs in use: each is made once, when it is first needed, and dropped after its last use."""
+
+import threading
+from collections import Counter
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future
+
+from elmig.diffraction.legs import Leg
+from elmig.machine import require_memory
+from elmig.shots import Team
+
+Key = tuple[str, int]
+"""A wave, "P" or "S", and a station."""
+Legs = dict[str, Leg]
+
+_KEPT = 1e9  # bytes of legs that may wait for another pass through the survey
+
+
+class LegStore:
+    """Shared by all threads. `make` gives a station's legs."""
+
+    def __init__(self, make: Callable[[Key], Legs]) -> None:
+        self._make = make
+        self._lock = threading.Lock()
+        self._held: dict[Key, Future[Legs]] = {}
+        self._uses: Counter[Key] = Counter()
+        self._sizes: dict[Key, int] = {}
+        self._size = self._room = 0.0
+
+    def expect(self, uses: Iterable[Iterable[Key]], again: bool) -> None:
+        """Start a pass, given the keys of each gather, and whether another pass will follow."""
+        self._uses = Counter(key for keys in uses for key in keys)
+        self._room = _KEPT * again
+
+    def fetch(self, keys: list[Key], team: Team, share: float) -> dict[Key, Legs]:
+        """The legs of a gather. Making them counts as this `share` of its work."""
+        waiting = enumerate(keys)
+
+        def make_some(*_: int) -> None:
+            while True:
+                with self._lock:
+                    count, key = next(
+                        ((n, k) for n, k in waiting if k not in self._held), (0, None)
+                    )
+                    if key is None:
+                        return
+                    future = self._held[key] = Future()
+                try:
+                    future.set_result(self._noted(key, self._make(key), len(keys)))
+                except BaseException as error:
+                    future.set_exception(error)
+                    raise
+                team.report(share * count / len(keys))
+
+        team.together(make_some, len(keys))
+        return {key: self._held[key].result() for key in keys}
+
+    def release(self, keys: list[Key]) -> None:
+        """Note that a gather is done with these."""
+        with self._lock:
+            self._uses.subtract(keys)
+            for key in keys:
+                if not self._uses[key] and self._size > self._room:
+                    self._size -= self._sizes.pop(key)
+                    del self._held[key]
+
+    def _noted(self, key: Key, legs: Legs, together: int) -> Legs:
+        with self._lock:
+            self._sizes[key] = sum(leg.size for leg in legs.values())
+            self._size += self._sizes[key]
+            needed = max(self._size, self._size / len(self._sizes) * together)
+        require_memory(needed, "one gather's tables", "give aperture=, or a smaller target")
+        return legs
