@@ -47,7 +47,7 @@ class Coupling:
     """Waves of one `mode` at a station, on a line whose `normal` (x, z) points into the earth.
 
     Each array ends in `TAKEOFFS`. `slowness` is the ray's as it leaves, and `obliquity` is twice
-    Druzhinin's eq. 22.
+    Druzhinin's eq. 22. The station is `wet` if it is in a fluid, and has the density `rho`.
     """
 
     def __init__(
@@ -56,10 +56,11 @@ class Coupling:
         grid, upright = model.grid, bool(abs(normal[0]) > abs(normal[1]))
         self._mode, self._omega = mode, 2 * np.pi * frequency
         self._ghost = float(ghost_delays(model, position, frequency))
-        self._wet = bool(model.vs[grid.nearest(position)] == 0)
+        self.wet = bool(model.vs[grid.nearest(position)] == 0)
         self._site = site = Site.at(model, position[None], upright)
-        if self._wet or upright:
+        if self.wet or upright:
             self._site = site = site._replace(above="same")
+        self.rho = float(site.rho.item())
         row = grid.cells(position)[1]
         self._on_seabed = site.above == "fluid" and abs(row % 1 - 0.5) < _ON_SEABED
         self._frame = np.array([[normal[1], -normal[0]], normal])
@@ -104,7 +105,7 @@ class Coupling:
             signs = np.sign(own.real) * (np.abs(own) > 0) * vertical
             return np.asarray(signs / np.abs(own[:, steep]).max())
         plain = bounded_inverse(own)
-        if "rejection" in omit or self._wet:
+        if "rejection" in omit or self.wet:
             return plain
         site, other = self._site, "S" if self._mode == "P" else "P"
         q = vertical_slownesses(site.c, site.rho, self._along)["PS".index(other)].real
@@ -133,7 +134,7 @@ class Coupling:
         if not self._ghost and site.above != "free":
             return np.asarray(direct)
         on_top = self._along * (self._frame[0] @ self._recorded(self._polarization, free))
-        on_top *= 0 if self._wet else 1 - site.c.c13 / site.c.c33
+        on_top *= 0 if self.wet else 1 - site.c.c13 / site.c.c33
         if not self._ghost:
             return np.asarray(on_top)
         phase, cosine = min(self._omega * self._ghost, np.pi), np.cos(np.radians(TAKEOFFS))

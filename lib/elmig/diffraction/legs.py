@@ -20,6 +20,7 @@ AMPLITUDE = 1e-11
 """The unit of a leg's amplitude, in which float32 can hold its powers."""
 
 _NARROWEST = 0.1  # of the distance. A ray tube is not believed to be narrower, even at a caustic.
+_LEAST_PASSED = 0.25  # of the energy, through a seabed, that is made good
 _NEAR = (0.25, 0.75)  # periods from the station, between which its near field is faded out
 
 
@@ -74,11 +75,13 @@ class Role(NamedTuple):
 
     They are the amplitude times `channels` (1 or 2, take-off). A fixed leg's weight in a stack is
     the square of the amplitude times `strength`. `motion` (x or z, take-off) is what is recorded.
+    A `restoring` leg makes good the loss at the seabed, where sending a wave back would repeat it.
     """
 
     channels: Array
     strength: Array | None = None
     motion: Array | None = None
+    restoring: bool = False
 
 
 class LegMaker:
@@ -100,7 +103,7 @@ class LegMaker:
         roles: dict[str, Role],
     ) -> dict[str, Leg]:
         """A leg for each of a station's `roles`, from its line-source tables on the corners."""
-        packed, signed, across = self._packed(tables, position)
+        packed, signed, across, carried = self._packed(tables, position)
         counts, corners, phantoms = _patches(packed, self._tiling)
         used, corners = np.unique(corners, return_inverse=True)
         phantom = used < 0
@@ -125,19 +128,24 @@ class LegMaker:
         shared[[SX, SZ]] = leaving(coupling.slowness)
         if at.across:
             shared[at.across] = across.ravel()[rows] / np.hypot(*shared[[SX, SZ]])
-        if at.polarization or at.flux:
+        passed = np.ones(len(rows))
+        if at.polarization or at.flux or coupling.wet:
             *moduli, rho = self._rocks[rows // len(tables)].T
             wave = plane_wave(Stiffness(*moduli), 1.0, found[PX], found[PZ], mode)
             if at.polarization:
                 shared[at.polarization :][:2] = oriented(wave, found[PX], found[PZ], mode)
             if at.flux:
                 shared[at.flux :][:2] = rho * np.array(wave.group_velocity)
+            if coupling.wet:
+                flux = coupling.rho * rho * np.hypot(*wave.group_velocity)
+                flux /= (shared[[SX, SZ]] ** 2).sum(axis=0)
+                passed = np.clip(8 * np.pi * flux * carried.ravel()[rows], _LEAST_PASSED, 1)
         far = np.sin(np.pi / 2 * np.interp(shared[TIME] * self._frequency, _NEAR, (0, 1))) ** 2
 
         legs = {}
         for name, role in roles.items():
             nodes = shared.copy()
-            nodes[[W1, W2]] = leaving(role.channels) * amplitude * far
+            nodes[[W1, W2]] = leaving(role.channels) * amplitude * far / passed**role.restoring
             if at.motion and role.motion is not None:
                 twice = np.exp(2j * np.arctan2(role.motion[1].real, role.motion[0].real))
                 nodes[at.motion :][:2] = leaving(np.array([twice.real, twice.imag]))
@@ -153,24 +161,26 @@ class LegMaker:
             )
         return legs
 
-    def _packed(self, tables: Sequence[Table], position: Array) -> tuple[Array, Array, Array]:
-        """The table of `find_patches`, the signed amplitude, and the spreading out of the plane."""
+    def _packed(self, tables: Sequence[Table], position: Array) -> tuple[Array, ...]:
+        """The table of `find_patches`, the signed amplitude, the spreading out of the plane, and
+        the squared amplitude times that in the plane."""
         apart = self._tiling.positions - position
         narrowest = _NARROWEST * np.hypot(apart[..., 0], apart[..., 1]) + 1e-9
         inside = np.abs(apart[..., 0]) < self._aperture + self._tiling.corners.dx
         packed = np.zeros((*inside.shape, len(tables), branches.CARRIED + 1), np.float32)
-        signed, across = np.zeros((2, *packed.shape[:-1]), np.float32)
+        signed, across, carried = np.zeros((3, *packed.shape[:-1]), np.float32)
         for k, table in enumerate(tables):
             assert not (table.amplitude is None or table.spreading is None)
             assert not (table.slowness is None or table.takeoff is None or table.kmah is None)
             # The amplitude is real or imaginary, as the count of caustics is even or odd.
             amplitude = (table.amplitude.real + table.amplitude.imag) / AMPLITUDE
             signed[..., k] = amplitude * np.sqrt(np.minimum(table.spreading[0] / narrowest, 1))
+            carried[..., k] = (AMPLITUDE * amplitude) ** 2 * table.spreading[0]
             across[..., k] = table.spreading[1]
             columns = [np.where(inside, table.time, np.inf), *table.slowness, table.kmah]
             columns += [np.radians(table.takeoff), table.spreading[0], np.abs(signed[..., k])]
             packed[:, :, k] = np.stack(columns, axis=-1)
-        return packed, signed, across
+        return packed, signed, across, carried
 
 
 def _patches(packed: Array, tiling: Tiling) -> tuple[Array, Array, Array]:

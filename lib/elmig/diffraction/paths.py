@@ -23,7 +23,7 @@ _NO_DIP = np.zeros((1, 4, 0), np.float32)
 
 
 class Part(NamedTuple):
-    """One gather's image of one mode. The first four are those of `kernels.stacking.add_gather`.
+    """One gather's image of one mode. The first six are those of `kernels.stacking.add_gather`.
 
     `energy` is each patch's sum of squared weights, in the adjoint of modelling.
     """
@@ -33,6 +33,7 @@ class Part(NamedTuple):
     power: Array
     weight: Array
     specular: Array
+    turn: bool
     energy: Array
 
 
@@ -124,7 +125,8 @@ class Paths:
             weight = power * np.column_stack([near, near, far, far])
             tiles = np.asarray(tiles) * self._across(mode) * np.float32(self._share * mode.scale)
             energy = np.asarray(energy) * mode.scale**2
-            parts.append(Part(tiles, mode.fixed.places, power, weight, specular, energy))
+            turn = bool(mode.rules["converted"][0] and not mode.rules["transmitted"][0])
+            parts.append(Part(tiles, mode.fixed.places, power, weight, specular, turn, energy))
         return parts
 
     def model(self, images: Array, count: int, team: Team) -> Array:

@@ -157,7 +157,7 @@ class Summation:
             strength = coupling.response(settings.radiation)[None]
             if fixed:
                 return Role(strength.real, strength.real)
-            return Role(obliquity * bounded_inverse(strength))
+            return Role(obliquity * bounded_inverse(strength), restoring=True)
 
         recorded = np.array([coupling.response(name) for name in settings.channels])
         if self.modelling:
@@ -166,7 +166,7 @@ class Summation:
         if settings.polarization:
             motion = recorded
         if not fixed:
-            return Role(obliquity * weights, None, motion)
+            return Role(obliquity * weights, None, motion, restoring=True)
         strength = np.linalg.norm(recorded, axis=0) / np.abs(recorded).max()
         return Role(strength**2 * weights, strength, motion)
 
@@ -182,7 +182,7 @@ class Summation:
             "reciprocal": self.reciprocal,
             "converted": mode[0] != mode[1],
             "transmitted": settings.transmission,
-            "decoupling": "decoupling" not in settings.omit,
+            "decoupling": settings.dip is not None and "decoupling" not in settings.omit,
             "width": corners.dx,
             "height": corners.dz,
             "start": filters.start,

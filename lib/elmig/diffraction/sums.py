@@ -28,7 +28,7 @@ class Sums:
         self._moments = np.zeros((rows.MOMENTS * bool(afit), *tiling.shape))
 
     def add(self, part: Part) -> None:
-        rows.add_gather(*part[:5], self._stack, self._bins, self._gathers, self._fit, self._moments)
+        rows.add_gather(*part[:6], self._stack, self._bins, self._gathers, self._fit, self._moments)
 
     def image(self) -> Array:
         """The mean of the gathers' images, weighted by their illumination."""

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from elmig.axis import Array
-from elmig.diffraction.kernels.layout import GX, GZ, HIT, INCIDENCE, PX, PZ, SPECULAR, TIME
+from elmig.diffraction.kernels.layout import GX, GZ, HIT, PX, PZ, SPECULAR, TIME
 from elmig.jit import inline, kernel
 
 ZERO, HALF, ONE, TWO, THREE, TINY = map(np.float32, (0, 0.5, 1, 2, 3, 1e-30))
@@ -53,11 +53,11 @@ def pair_weight(rules: Any, fixed: Array, moving: Array, specular: Array) -> Num
     """The weight of the path through two nodes. `specular` is empty if no dip is given."""
     sx, sz, rx, rz = _slownesses(rules, fixed, moving)
     weight = _angle_taper(rules, sx, sz, rx, rz)
-    known = len(specular) > 0 and specular[HIT] > 0
-    if rules.converted:  # the S wave's polarity turns over at normal incidence
-        side = specular[INCIDENCE] if known and not rules.transmitted else sx * rz - sz * rx
+    # The S wave's polarity turns over at normal incidence. With a dip, the stack sees to that.
+    if rules.converted and (rules.transmitted or not len(specular)):
+        side = sx * rz - sz * rx
         weight = weight if side > 0 else -weight if side < 0 else ZERO
-    if known and rules.decoupling:  # eq. 25
+    if len(specular) and specular[HIT] > 0 and rules.decoupling:  # eq. 25
         g = rules.polarization
         weight *= max(moving[g] * specular[GX] + moving[g + 1] * specular[GZ], ZERO)
     if rules.flux:

@@ -24,6 +24,7 @@ def add_gather(
     power: Array,
     weight: Array,
     specular: Array,
+    turn: bool,
     stack: Array,
     bins: tuple[float, float],
     gathers: Array,
@@ -32,9 +33,10 @@ def add_gather(
 ) -> None:
     """Add `tiles`, which hold the coefficient times its `weight`, at their `places`.
 
-    `power` (patch, corner) is the weight before any taper. `gathers` (VALUE or WEIGHT, angle, ...)
-    has `bins` with a first angle and a step in radians. `fit` is the largest sine in the `moments`,
-    and whether the mode is converted. Any of the last three sums may be empty.
+    `power` (patch, corner) is the weight before any taper. `turn` says that the tiles have yet to
+    change sign with the angle of incidence. `gathers` (VALUE or WEIGHT, angle, ...) has `bins` with
+    a first angle and a step in radians. `fit` is the largest sine in the `moments`, and whether the
+    mode is converted. Those two sums may be empty.
     """
     columns, lanes = tiles.shape[1], tiles.shape[2]
     for k in range(len(tiles)):
@@ -47,6 +49,7 @@ def add_gather(
                     h, s = specular[k, :, HIT], specular[k, :, INCIDENCE]
                     hit = _mix(h[0], h[1], h[2], h[3], u, v)
                     sine = _mix(h[0] * s[0], h[1] * s[1], h[2] * s[2], h[3] * s[3], u, v)
+                    value = -value if turn and sine < 0 else value
                     sine = min(abs(sine) / (hit + 1e-30), 1.0)
                 full = _mix(p[0], p[1], p[2], p[3], u, v)
                 stack[VALUE, tile, i, j] += hit * value

@@ -1,0 +1,273 @@
+"""kirchhoff against plane-wave coefficients. No scale is fitted anywhere."""
+
+import numpy as np
+import pytest
+
+from elmig import Axis, Kirchhoff, Model, Survey, fdmod, kirchhoff, ricker, rsf, zoeppritz
+from tests.diffraction.cases import (
+    BACKGROUND,
+    DEPTH,
+    DT,
+    GRID,
+    LOWER,
+    MIDDLE,
+    SURVEY,
+    UPPER,
+    X,
+    exact_gather,
+    one_shot,
+    picks,
+    places,
+)
+from tests.exact import modes, waves
+from tests.media import ISOTROPIC, VTI, line, square, two_layers, uniform
+
+
+def ray_angle(medium, angles):
+    """The angle of the qP ray for each phase angle, from the slope of the phase speed."""
+    vp, vs, _, epsilon, delta = (*medium, 0, 0)[:5]
+
+    def speed(angle):
+        s, f = np.sin(angle) ** 2, 1 - (vs / vp) ** 2
+        root = (1 + 2 * epsilon * s / f) ** 2 - 2 * (epsilon - delta) * np.sin(2 * angle) ** 2 / f
+        return np.sqrt(1 + epsilon * s - f / 2 + f / 2 * np.sqrt(root))
+
+    a = np.radians(angles)
+    return np.degrees(a + np.arctan((speed(a + 1e-5) - speed(a - 1e-5)) / (2e-5 * speed(a))))
+
+
+@pytest.mark.parametrize(("name", "layers"), [("isotropic", ISOTROPIC), ("vti", VTI)])
+def test_the_reference_seismograms(data, name, layers):
+    exact, sou, rec = (rsf.read(data / "exact" / f"{f}.rsf")[0] for f in (name, "sou", "rec"))
+    grid = square(251, 81, 10, ox=250)
+    pp, ps = kirchhoff([exact], uniform(layers[0], grid), Survey(sou, rec, ricker(15)), dt=0.004)
+    x, rays = places(ray_angle(layers[0], np.arange(-30, 31, 5.0)), 582.5, 1500, grid)
+    angles = np.interp(rays, ray_angle(layers[0], np.arange(50.0)), np.arange(50.0))
+    rpp, rps = zoeppritz(*layers, angles).real
+    depths, peaks = picks(pp, x, 602.5, grid)
+    print(name, peaks / rpp - 1, picks(ps, x, 602.5, grid)[1] - rps, angles)
+    assert depths == pytest.approx(602.5, abs=2.5)
+    assert peaks == pytest.approx(rpp, rel=0.05)
+    wide = angles > 9
+    depths, peaks = picks(ps, x[wide], 602.5, grid)
+    assert depths == pytest.approx(602.5, abs=2.5)
+    assert peaks == pytest.approx(rps[wide], abs=0.01)
+
+
+def test_a_dipping_reflector_under_a_gradient():
+    grid, dip, source = square(561, 201, 5), np.radians(20), np.array([1500.0, 20.0])
+    vp = np.broadcast_to(2000 + 0.5 * grid.z.values, grid.shape)
+    upper, contrast = (vp, vp / 1.9, 2000), (1.15, 1.25, 1.08)
+    top = 700 + (grid.x.values - source[0]) * np.tan(dip)
+    # Cells that the reflector cuts are mixed, so that it is no staircase.
+    below = np.clip((grid.z.values - top[:, None]) / grid.dz + 0.5, 0, 1)
+    earth = uniform([a * b**below for a, b in zip(upper, contrast, strict=True)], grid)
+    survey = Survey(source, line(np.arange(400, 2801, 15), 20), ricker(12))
+    shot, direct = (fdmod(one, survey, nt=400, dt=0.004) for one in (earth, uniform(upper, grid)))
+
+    # Rays are circles centred at the depth where the speed would be 0.
+    x = np.arange(900, 1701, 10.0)
+    z = 700 + (x - source[0]) * np.tan(dip)
+    centre = (x**2 - source[0] ** 2 + (z + 4000) ** 2 - 4020**2) / (2 * (x - source[0] + 1e-6))
+    angles = np.abs(np.degrees(np.arctan((z + 4000) / (centre - x)) + dip))
+    rocks = [(v, v / 1.9, 2000) for v in 2000 + 0.5 * z]
+    exact = [
+        zoeppritz(r, np.multiply(r, contrast), a).real for r, a in zip(rocks, angles, strict=True)
+    ]
+    (rpp, rps), target = np.transpose(exact), square(101, 61, 10, ox=800, oz=350)
+    for given in (None, 20):
+        operator = Kirchhoff(uniform(upper, grid), survey, dt=0.004, target=target, dip=given)
+        pp, ps = operator.migrate(shot - direct)
+        inside, wide = angles <= 30, (angles >= 10) & (angles <= 30)
+        assert angles[inside][[0, -1]].min() > 28  # both sides are reached
+        depths, peaks = picks(pp, x[inside], z[inside], target)
+        print(given, peaks / rpp[inside] - 1, picks(ps, x[wide], z[wide], target)[1] - rps[wide])
+        assert depths == pytest.approx(z[inside], abs=4)
+        assert peaks == pytest.approx(rpp[inside], rel=0.05)
+        assert picks(ps, x[wide], z[wide], target)[1] == pytest.approx(rps[wide], abs=0.01)
+
+    # With no dip given, the gathers still find the angle to the true normal.
+    bins = Axis(9, 0, 4)
+    found = Kirchhoff(uniform(upper, grid), survey, dt=0.004, target=target).migrate(
+        shot - direct, bins
+    )
+    columns, rows = target.nearest(np.column_stack([x, z])[wide])
+    light = found.illumination[0][:, columns, rows]
+    assert bins.values @ light / light.sum(axis=0) == pytest.approx(angles[wide], abs=2)
+
+
+def test_point_sources_need_the_spreading_out_of_the_plane():
+    pp, ps = kirchhoff([exact_gather(point=True)], BACKGROUND, SURVEY, dt=DT, spreading="2.5d")
+    x, angles = places([-25, -20, 20, 25])
+    assert picks(pp, x)[1] == pytest.approx(waves.zoeppritz(UPPER, LOWER, "PP", angles), rel=0.08)
+    assert picks(ps, x)[1] == pytest.approx(waves.zoeppritz(UPPER, LOWER, "PS", angles), abs=0.01)
+
+
+def test_a_force_gives_the_modes_of_an_incident_s_wave():
+    lower, grid = (2300, 1200, 2200), square(361, 101, 5)
+    survey = Survey((MIDDLE, 20), line(np.arange(0, 1801, 10), 20), ricker(12), "force-x")
+    shot, direct = (
+        fdmod(earth, survey, nt=330, dt=DT)
+        for earth in (two_layers(UPPER, lower, 402.5, grid), uniform(UPPER, grid))
+    )
+    sp, ss = kirchhoff(shot - direct, BACKGROUND, survey, dt=DT, modes=["SP", "SS"])
+    for image, mode, wanted in ((sp, "SP", [-15, 15]), (ss, "SS", [-10, 0, 10])):
+        x, angles = places(wanted, 382.5)
+        depths, peaks = picks(image, x, 402.5)
+        print(mode, peaks, waves.zoeppritz(UPPER, lower, mode, angles))
+        assert depths == pytest.approx(402.5, abs=5)
+        assert peaks == pytest.approx(waves.zoeppritz(UPPER, lower, mode, angles), abs=0.01)
+
+
+@pytest.fixture(scope="module")
+def leaks():
+    """The energy in dB of the other mode's false image, over the true one, in PP and in PS."""
+    x, grid = np.arange(-1200, 1201, 20.0), square(241, 101, 10, ox=-1200)
+    survey, model = Survey((0, 20), line(x, 20), ricker(15)), uniform(UPPER, grid)
+    recorded = modes.reflections(UPPER, LOWER, 582.5, x, 15, 400, DT)[1]["absorbing"][:, :2]
+
+    def measure(**options):
+        of_p, of_s = (kirchhoff([wave], model, survey, dt=DT, **options) for wave in recorded)
+        return np.array([modes.decibels(of_s[0], of_p[0]), modes.decibels(of_p[1], of_s[1])])
+
+    return measure
+
+
+def test_each_weight_lowers_the_cross_talk(leaks):
+    every = leaks(dip=0)
+    assert (every < -20).all()
+    assert (leaks(dip=0, omit=["decoupling"]) > every).all()
+    assert leaks(dip=0, omit=["rejection"])[0] > every[0] + 10
+    assert (leaks(polarization=True) < -20).all()
+
+
+def test_the_complex_trace_weight_leaves_the_true_event():
+    plain, weighted = (
+        kirchhoff([one_shot()], BACKGROUND, SURVEY, dt=DT, polarization=p) for p in (False, True)
+    )
+    x, _ = places([-25, -15, 15, 25])
+    for before, after in zip(plain, weighted, strict=True):
+        assert picks(after, x)[1] == pytest.approx(picks(before, x)[1], rel=0.02)
+
+
+def test_any_wavelet_is_made_zero_phase_and_can_be_whitened():
+    """The same shot, as if its wavelet came 40 ms late and turned by 60 degrees."""
+    from elmig import Wavelet
+
+    def changed(samples):
+        f = np.fft.rfftfreq(1024, DT)
+        spectrum = np.fft.rfft(samples, 1024) * np.exp(1j * (np.pi / 3 - 2 * np.pi * f * 0.04))
+        return np.fft.irfft(spectrum)[..., : samples.shape[-1]]
+
+    wavelet = Wavelet(changed(ricker(15, Axis(128, -0.2, DT)).samples), DT, -0.2)
+    survey, keys = Survey(SURVEY.sources, SURVEY.receivers, wavelet), {"dt": DT, "modes": ["PP"]}
+    (image,) = kirchhoff([changed(one_shot())], BACKGROUND, survey, **keys)
+    (plain,) = kirchhoff([one_shot()], BACKGROUND, SURVEY, **keys)
+    assert waves.misfit(image[60:120, 30:], plain[60:120, 30:]) < 0.02
+    (white,) = kirchhoff([one_shot()], BACKGROUND, SURVEY, whiten=0.7, **keys)
+    assert picks(white, [MIDDLE])[1] == pytest.approx(picks(plain, [MIDDLE])[1], rel=0.05)
+    assert white[90, 30:].min() > 0.8 * plain[90, 30:].min()  # its side lobes are smaller
+
+
+def test_uneven_shuffled_and_dead_traces_are_weighted_by_their_share():
+    rng = np.random.default_rng(5)
+    x = rng.permutation(np.r_[np.arange(0, 900, 8), np.arange(900, 1801, 22)] + 0.0)
+    x = np.clip(x + rng.uniform(-3, 3, len(x)), 0, 1800)
+    gather, receivers = exact_gather(x), line(x, 20)
+    gather[:, :4], receivers[4:8] = 0, np.nan
+    survey = Survey((MIDDLE, 20), receivers, ricker(15))
+    uneven, even = (
+        kirchhoff([one], BACKGROUND, where, dt=DT)
+        for one, where in ((gather, survey), (one_shot(), SURVEY))
+    )
+    columns, _ = places([-25, -15, 15, 25])
+    for found, wanted in zip(uneven, even, strict=True):
+        assert picks(found, columns)[1] == pytest.approx(picks(wanted, columns)[1], rel=0.04)
+
+
+def test_anti_aliasing_quiets_sparse_receivers_and_keeps_the_event():
+    survey = Survey((MIDDLE, 20), line(X[::4], 20), ricker(15))
+    raw, filtered = (
+        kirchhoff([one_shot()[:, ::4]], BACKGROUND, survey, dt=DT, modes=["PP"], antialias=a)[0]
+        for a in (0, 1)
+    )
+    assert modes.decibels(filtered[:, 8:30], raw[:, 8:30]) < -6
+    assert picks(filtered, [MIDDLE])[1] == pytest.approx(0.149, rel=0.1)
+
+
+def test_the_aperture_and_the_dip_limit_end_smoothly_and_a_target_is_a_window():
+    keys = {"dt": DT, "modes": ["PP"]}
+    (whole,) = kirchhoff([one_shot()], BACKGROUND, SURVEY, **keys)
+    (near,) = kirchhoff([one_shot()], BACKGROUND, SURVEY, aperture=500, **keys)
+    assert not near[np.abs(GRID.x.values - MIDDLE) > 580].any()
+    assert picks(near, [MIDDLE])[1] == pytest.approx(picks(whole, [MIDDLE])[1], rel=0.05)
+    (flat,) = kirchhoff([one_shot()], BACKGROUND, SURVEY, dmax=10, **keys)
+    assert np.abs(flat[:25]).max() < 0.5 * np.abs(whole[:25]).max()
+    target = square(61, 31, 5, ox=735, oz=330)
+    (window,) = kirchhoff([one_shot()], BACKGROUND, SURVEY, target=target, **keys)
+    assert waves.misfit(window[1::2, ::2], whole[74:104, 33:49]) < 0.01
+
+
+def test_later_arrivals_and_their_phase_image_through_a_lens():
+    """Under a slow lens most of the energy comes late, and part of it has passed a caustic."""
+    grid = square(401, 221, 5)
+    x, z = np.moveaxis(grid.points, -1, 0)
+    vp = 2400 * (1 - 0.3 * np.exp(-((x - 1000) ** 2 + (z - 300) ** 2) / 170**2))
+    smooth = Model(grid, vp=vp, vs=0, rho=1000)
+    earth = Model(grid, vp=vp, vs=0, rho=np.where(z > 1002.5, 1500, 1000))  # R = 0.2 at any angle
+    survey = Survey((1500, 20), line(np.arange(0, 2001, 12.5), 20), ricker(25))
+    keys = {"dt": 0.003, "components": ["p"]}
+    shot, direct = (fdmod(one, survey, nt=480, **keys) for one in (earth, smooth))
+    target, columns = square(61, 41, 5, ox=1100, oz=900), np.arange(1120, 1390, 15)
+    errors = []
+    for arrivals in (1, 3):
+        (image,) = kirchhoff(
+            shot - direct, smooth, survey, modes=["PP"], target=target, arrivals=arrivals, **keys
+        )
+        depths, peaks = picks(image, columns, 1002.5, target)
+        print(arrivals, depths, peaks)
+        errors.append(np.abs(peaks / 0.2 - 1).mean())
+    assert depths == pytest.approx(1002.5, abs=5)
+    assert errors[1] < min(0.15, errors[0] / 2)
+
+
+@pytest.fixture(scope="module")
+def rolling():
+    """Shots every 50 m over the flat reflector, each with the same split spread."""
+    shots = np.arange(900, 1501, 50.0)
+    receivers = [line(X - MIDDLE + x, 20) for x in shots]
+    operator = Kirchhoff(
+        uniform(UPPER, square(241, 56, 10)),
+        Survey(line(shots, 20), receivers, ricker(15)),
+        dt=DT,
+        target=square(9, 25, 10, ox=1160, oz=280),
+    )
+    return operator, [one_shot()] * len(shots)
+
+
+def test_angle_gathers_hold_the_coefficient_and_are_zero_where_unlit(rolling):
+    operator, shots = rolling
+    bins = Axis(8, 0, 10)
+    images, gathers, light, pulses = operator.migrate(shots, bins)
+    assert np.array_equal(images, operator.migrate(shots))
+    assert not gathers[:, 6:].any() and np.array_equal(gathers != 0, light != 0)
+    for k, mode in enumerate(("PP", "PS")):
+        found = [picks(gather, [1200], grid=operator.grid)[1][0] for gather in gathers[k, 1:4]]
+        print(mode, found)
+        assert found == pytest.approx(waves.zoeppritz(UPPER, LOWER, mode, [10, 20, 30]), abs=0.012)
+    stretched = 2 * (operator.grid.z.values - DEPTH) / UPPER[0]
+    pulse = np.interp(stretched, pulses[0].axis.values, pulses[0].samples)
+    assert waves.misfit(gathers[0, 0, 4], 0.149 * pulse) < 0.15
+
+
+def test_the_double_stack_gives_intercept_and_gradient(rolling):
+    operator, shots = rolling
+    sines = np.sin(np.radians(np.arange(1, 28)))
+    for found, mode in zip(operator.intercept_and_gradient(shots), ("PP", "PS"), strict=True):
+        odd = sines if mode == "PS" else 1 + 0 * sines
+        exact = waves.zoeppritz(UPPER, LOWER, mode, np.degrees(np.arcsin(sines)))
+        wanted = np.linalg.lstsq(np.column_stack([odd, odd * sines**2]), exact)[0]
+        intercept, gradient = (picks(one, [1200], grid=operator.grid)[1][0] for one in found)
+        print(mode, intercept, gradient, wanted)
+        assert intercept == pytest.approx(wanted[0], rel=0.07)
+        assert gradient == pytest.approx(wanted[1], abs=0.1)
