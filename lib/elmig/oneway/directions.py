@@ -1,0 +1,88 @@
+"""The directions of the incident and scattered waves at each point of one shot's correlation.
+
+A correlation of positive frequencies alone is complex, and its phase falls along the reflector's
+normal. With the slowness of the source's wave, Snell's law then gives that of the scattered one.
+Arrays are (level, place), and each wave's slowness curve is taken to be an ellipse.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import uniform_filter
+
+from elmig.axis import Array
+
+_SMOOTHING = (7, 15)  # levels and places, over which a reflector is taken to be plane
+_LEAST_COSINE = 0.25
+
+
+class Speeds(NamedTuple):
+    """The squared vertical and horizontal speeds of a wave."""
+
+    vertical: Array
+    lateral: Array
+
+    def down(self, p: Array) -> Array:
+        """The vertical slowness, held short of grazing."""
+        return np.sqrt(np.maximum(1 - p * p * self.lateral, _LEAST_COSINE**2) / self.vertical)
+
+
+class Rays(NamedTuple):
+    """`sine` is that of the signed angle of incidence, and `p` the scattered wave's slowness.
+
+    `scale` turns a ratio of flux amplitudes into one of displacements.
+    """
+
+    sine: Array
+    p: Array
+    scale: Array
+
+
+def normals(
+    correlations: Sequence[Array], expected: Array, spacing: float, step: float
+) -> tuple[Array, Array]:
+    """The (x, z) of the downward normal. The phase falls by about `expected` in each `step`."""
+    along, down = np.zeros((2, *expected.shape), np.complex64)
+    for image in correlations:
+        along[:, :-1] += image[:, :-1] * image[:, 1:].conj()
+        down[:-1] += image[:-1] * image[1:].conj()
+    down *= np.cos(expected) - 1j * np.sin(expected)
+    kx = _mean_phase(along) / np.float32(spacing)
+    kz = np.maximum(_mean_phase(down) + expected, 1e-3) / np.float32(step)
+    size = np.sqrt(kx * kx + kz * kz)
+    return kx / size, kz / size
+
+
+def rays(p: Array, normal: tuple[Array, Array], incident: Speeds, scattered: Speeds) -> Rays:
+    """The reflection of an incident wave of horizontal slowness `p`."""
+    (nx, nz), q = normal, incident.down(p)
+    # The slowness changes by a multiple of the normal, to one on the scattered wave's ellipse.
+    a = nx * nx * scattered.lateral + nz * nz * scattered.vertical
+    b = nx * p * scattered.lateral + nz * q * scattered.vertical
+    c = p * p * scattered.lateral + q * q * scattered.vertical - 1
+    leaving = p - nx * (b + np.sqrt(np.maximum(b * b - a * c, 0))) / a
+    sinking, rising = q * incident.vertical, scattered.down(leaving) * scattered.vertical
+    return Rays((p * nz - q * nx) / np.sqrt(p * p + q * q), leaving, np.sqrt(sinking / rising))
+
+
+class Ascent:
+    """How far along x a wave goes on its way up to the receivers, if the layers were flat.
+
+    `thickness` is that of each slab's part below the receivers.
+    """
+
+    def __init__(self, speeds: Speeds, thickness: Array) -> None:
+        time = thickness / np.sqrt(speeds.vertical)
+        moveout = time * speeds.lateral
+        self._moveout = moveout.cumsum(axis=0) - moveout
+        self._square = self._moveout / np.maximum(time.cumsum(axis=0) - time, 1e-9)
+
+    def offset(self, p: Array) -> Array:
+        return np.asarray(p * self._moveout / np.sqrt(np.maximum(1 - p * p * self._square, 1e-6)))
+
+
+def _mean_phase(products: Array) -> Array:
+    parts = products.view(np.float32).reshape(*products.shape, 2)
+    means = uniform_filter(parts, (*_SMOOTHING, 1), mode="constant")
+    return np.asarray(np.arctan2(means[..., 1], means[..., 0]))

@@ -1,0 +1,198 @@
+"""The steps of a shot's part of the model, and the sums over frequency on each level."""
+
+from collections.abc import Callable, Collection, Sequence
+from functools import cache
+
+import numpy as np
+
+from elmig.axis import Array, Axis
+from elmig.oneway.imaging import Correlations
+from elmig.oneway.injection import Injected
+from elmig.oneway.kernels.fourier import NODE, fast_length
+from elmig.oneway.kernels.steps import REACH, correlate, measure
+from elmig.oneway.marching import RECEIVERS, SOURCE, Step, Wavefields
+from elmig.oneway.modes import Pair
+from elmig.oneway.molecules import Molecules
+from elmig.oneway.operators import Line, Store
+from elmig.oneway.references import Interpolation, References, SplitStep
+from elmig.oneway.slabs import Slabs
+from elmig.oneway.waves import SH, SV, P
+from elmig.shots import Team
+
+_MARGIN = 2.5  # dominant P wavelengths that absorb, on each side
+_ABSORPTION = 16.0  # nepers, for a wave that crosses both margins at 45 degrees
+_PASSED = 0.7  # of the Nyquist wavenumber: the band that is interpolated between nodes
+_BLOCKS = 8  # of frequencies that go down together
+
+
+class Window:
+    """The `count` nodes from `first` on that a shot is imaged at, and the `line` that holds them.
+
+    The line starts at x = `origin`, `margin` nodes before them. `columns` is the node of the model
+    whose rock each of its own has, and `damping` its loss in nepers a metre.
+    """
+
+    def __init__(
+        self, nodes: Axis, span: tuple[float, float], wavelength: float, line: Callable[[int], Line]
+    ) -> None:
+        first, last = (np.array(span) - nodes.o) / nodes.d
+        self.first = int(np.floor(first)) - REACH // 2
+        self.count = int(np.ceil(last)) + REACH // 2 + 1 - self.first
+        least = max(int(_MARGIN * wavelength / nodes.d), 2 * REACH)
+        self.line = line(fast_length(self.count + 2 * least))
+        self.margin = (self.line.n - self.count) // 2
+        self.origin = nodes.o + (self.first - self.margin) * nodes.d
+        self.places = Axis(2 * self.count, nodes.o + self.first * nodes.d, nodes.d / 2)
+        own = np.arange(self.line.n) - self.margin
+        inside = own.clip(0, self.count - 1)
+        self.columns = (self.first + inside).clip(0, nodes.n - 1)
+        profile = np.abs(own - inside) ** 3.0
+        self.damping = _ABSORPTION * profile / (profile.sum() * nodes.d)
+
+
+class Extrapolator:
+    """One `method` in one model, at the frequencies `omega`, for every shot.
+
+    It carries the wavefields that the `pairs` need, and SH with SV if those are `coupled`.
+    `frequencies` are the dominant one and the highest, in Hz.
+    """
+
+    def __init__(
+        self,
+        slabs: Slabs,
+        omega: Array,
+        frequencies: tuple[float, float],
+        method: str,
+        pairs: Collection[Pair],
+        *,
+        coupled: bool,
+        conversions: bool,
+    ) -> None:
+        self.slabs, self._pairs, self._conversions = slabs, sorted(pairs), conversions
+        self._wavelength = float((1 / slabs.slowness[P]).mean()) / frequencies[0]
+        self._line = cache(lambda n: Line(n, slabs.nodes.d, slabs.levels.d, omega))
+        self._store = Store()
+        self._references: References
+        if method == "pspaw" or not slabs.cells.isotropic:
+            top = frequencies[1] if method == "pspaw" else 0.0
+            self._references = Molecules(slabs, top, conversions)
+        else:
+            self._references = Interpolation(slabs) if method == "pspi" else SplitStep(slabs)
+
+        carried = {(wave, side) for pair in pairs for side, wave in enumerate(pair)}
+        if conversions:
+            carried |= {(wave, side) for wave in (P, SV) for side in (SOURCE, RECEIVERS)}
+        if coupled:
+            carried |= {(SH, side) for wave, side in carried if wave == SV}
+        self._sides = {}
+        for wave in sorted({wave for wave, _ in carried}):
+            sides = [side for other, side in carried if other == wave]
+            self._sides[wave] = range(min(sides), max(sides) + 1)
+
+    def window(self, span: tuple[float, float]) -> Window:
+        """The window that covers a `span` of x."""
+        return Window(self.slabs.nodes, span, self._wavelength, self._line)
+
+    def wavefields(self, window: Window, blocks: slice) -> Wavefields:
+        """Empty wavefields of some blocks of frequencies."""
+        return Wavefields(window.line, self._store, blocks, self._sides)
+
+    def steps(self, window: Window, first: int = 0) -> list[Step]:
+        """The steps under a window, from level `first` to the last."""
+        slabs, columns, step = self.slabs, window.columns, self.slabs.levels.d
+        delays = slabs.slowness.take(columns, axis=2).swapaxes(0, 1) * np.float32(step / 2)
+        # What a wave lost on its way up is made good on the way back.
+        passed = np.sqrt(slabs.transmission.take(columns, axis=2).swapaxes(0, 1))
+        gains = np.stack([passed, 1 / passed], axis=2)
+        gains *= np.exp(-window.damping * step / 2).astype(np.float32)
+        gains[:, SV] *= slabs.solid[:, None, columns]
+        return [
+            Step(
+                self._references.conversions(slab, columns) if self._conversions else (),
+                self._references.shifts(slab, columns, list(self._sides)),
+                np.ascontiguousarray(delays[slab]),
+                np.ascontiguousarray(gains[slab]),
+            )
+            for slab in range(first, slabs.levels.n - 1)
+        ]
+
+    def correlate(self, window: Window, injected: Sequence[Injected], team: Team) -> Correlations:
+        """Take down the fields that are `injected` on each side, and correlate them."""
+        scales = [max(float(np.abs(f).max()) for f in side.values()) or 1.0 for side in injected]
+        injected = [
+            {level: field / scale for level, field in side.items()}
+            for side, scale in zip(injected, scales, strict=True)
+        ]
+        first = min(level for side in injected for level in side)
+        steps, blocks = self.steps(window, first), len(window.line.omega)
+        ends = np.linspace(0, blocks, -(-blocks // _BLOCKS) + 1).astype(int)
+        chunks = list(map(slice, ends, ends[1:]))
+        parts: list[list[Array]] = [[] for _ in chunks]
+
+        def work(thread: int, threads: int) -> None:
+            for k in range(thread, len(chunks), threads):
+
+                def report(done: float, k: int = k) -> None:
+                    team.report(0.0 if thread else min((k + done * threads) / len(chunks), 1.0))
+
+                parts[k] = self._descend(window, chunks[k], injected, steps, report)
+
+        team.together(work, len(chunks))
+        products, measures = (np.sum(sums, axis=0) for sums in zip(*parts, strict=True))
+        # These were found midway between the nodes.
+        measures = measures.repeat(2, axis=2)
+        measures[:, :, 2::2] = (measures[:, :, 1:-1:2] + measures[:, :, 3::2]) / 2
+        energy = dict(zip(self._incident, measures[..., 0], strict=True))
+        slowness = measures[..., 1] / np.maximum(measures[..., 0], 1e-20)
+        return Correlations(
+            window.places,
+            dict(zip(self._pairs, products.view(np.complex64)[..., 0], strict=True)),
+            energy,
+            dict(zip(self._incident, slowness, strict=True)),
+            scales[SOURCE] * scales[RECEIVERS],
+            scales[SOURCE] ** 2,
+        )
+
+    @property
+    def _incident(self) -> list[int]:
+        return sorted({wave for wave, _ in self._pairs})
+
+    def _descend(
+        self,
+        window: Window,
+        blocks: slice,
+        injected: Sequence[Injected],
+        steps: Sequence[Step],
+        report: Callable[[float], None],
+    ) -> list[Array]:
+        """The sums of `correlate` and of `measure` over some blocks of frequencies."""
+        count, incident, taps = self.slabs.levels.n, self._incident, _taps()
+        products = np.zeros((len(self._pairs), count, 2 * window.count, 2), np.float32)
+        measures = np.zeros((len(incident), count, window.count, 2), np.float32)
+        room = np.zeros((2 * window.count, NODE), np.float32)
+        periods = 1 / (window.line.omega[blocks] * np.float32(window.line.spacing))
+        waves, first = self.wavefields(window, blocks), count - 1 - len(steps)
+        for level in range(first, count):
+            if level > first:
+                waves.advance(steps[level - first - 1])
+            for side, fields in enumerate(injected):
+                for wave, field in enumerate(fields.get(level, ())):
+                    waves.add(wave, side, field)
+            if level >= min(injected[RECEIVERS]):
+                for out, (down, up) in zip(products[:, level], self._pairs, strict=True):
+                    pair = waves.field(down, SOURCE), waves.field(up, RECEIVERS)
+                    correlate(*pair, window.margin, taps[0], room, out)
+            for out, down in zip(measures[:, level], incident, strict=True):
+                measure(waves.field(down, SOURCE), window.margin, taps, periods, room, out)
+            report(level / count)
+        return [products, measures]
+
+
+@cache
+def _taps() -> Array:
+    """Least-squares filters for the value and the slope midway between two nodes."""
+    k = np.linspace(0, _PASSED * np.pi, 64)
+    phases, weights = np.outer(k, np.arange(REACH) + 0.5), 1 / (0.2 + k[:, None])
+    fits = (2 * np.cos(phases), np.ones_like(k)), (2 * np.sin(phases), k)
+    taps = [np.linalg.lstsq(a * weights, b * weights[:, 0], rcond=None)[0] for a, b in fits]
+    return np.array(taps, np.float32)

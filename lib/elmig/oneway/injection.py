@@ -1,0 +1,167 @@
+"""Bringing a shot's source and its records to the levels just beneath them."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from elmig.axis import Array, Axis
+from elmig.earth.model import Model
+from elmig.migration.coverage import Coverage
+from elmig.oneway.kernels.fourier import transform
+from elmig.oneway.operators import Line, packed
+from elmig.oneway.sites import FREE, Site, emission, reception, response, usable
+from elmig.oneway.waves import P, Rock, fade
+from elmig.simd import LANES
+
+_ALIKE = 0.03  # receivers are taken together if their rock differs by this fraction or less,
+_LEVEL = 1 / 30  # and their depths by this many of the shortest dominant wavelength
+_SHALLOW = 0.1  # S wavelengths under a free surface, within which a receiver is on it
+_NOTCH = 0.2  # the least size of a ghost that is undone in full
+_UNALIASED = (0.8, 1.2)  # of the receivers' Nyquist wavenumber
+
+Injected = dict[int, Array]
+"""Packed fields (wavefield, block, node, 16), by level."""
+
+
+class Injector:
+    """Makes the downgoing fields of sources and of reversed records in a `model`.
+
+    The `frequency` is the dominant one, and `split` says whether SH is wanted.
+    """
+
+    def __init__(self, model: Model, levels: Axis, frequency: float, split: bool) -> None:
+        self._model, self._levels, self._frequency, self._split = model, levels, frequency, split
+        self._properties = [model.vp, model.vs, model.rho, model.epsilon, model.delta]
+        self._properties.append(model.gamma if model.coupled else np.zeros_like(model.gamma))
+
+    def source(
+        self, line: Line, position: Array, origin: float, kind: str, spectrum: Array
+    ) -> Injected:
+        """The field of a source, on a line whose first node is at x = `origin`."""
+        site, height = self._site(position, receiving=False)
+        p, waves, _, reflection = response(site)
+        lookup = _Lookup(p, line.p)
+        modes, up = (lookup(table) for table in emission(site, kind))
+        if site.cover is not None:
+            delays = np.exp(-1j * line.omega * height * lookup(waves.q))
+            echoes = lookup(reflection.transpose(1, 2, 0)) * (up * delays)
+            modes = modes + delays * echoes.sum(axis=1)
+        modes = modes * spectrum.reshape(line.omega.shape)
+        if not kind.startswith("force"):
+            modes *= 1j * line.omega
+        place = np.exp(1j * line.k * (position[0] - origin)) / line.spacing
+        place *= fade(np.abs(line.k) * line.spacing / np.pi, 0.9, 1.0)
+        modes *= place[:, None].astype(np.complex64)
+        level, field = self._lowered(line, site, lookup, modes, position[1])
+        return {level: field}
+
+    def records(
+        self,
+        line: Line,
+        positions: Array,
+        origin: float,
+        cover: Coverage,
+        spectra: dict[str, Array],
+        potential: bool,
+    ) -> Injected:
+        """The upgoing waves of `spectra` (receiver, frequency), reversed in time."""
+        lengths = cover.shares * cover.taper * abs(cover.frame[0, 0]) / line.spacing
+        nyquist = np.abs(line.k) * max(cover.spacings[0], line.spacing) / np.pi
+        band = fade(nyquist, *_UNALIASED) * fade(np.abs(line.k) * line.spacing / np.pi, 0.9, 1.0)
+        injected: Injected = {}
+        for members, site, height in self.groups(positions):
+            names = usable(site, tuple(spectra), self._split)
+            phases = np.outer(line.k, positions[members, 0] - origin).astype(np.float32)
+            weights = np.outer(band, lengths[members]).astype(np.float32)
+            sums = weights * np.cos(phases) + 1j * (weights * np.sin(phases))
+            planes = np.array([sums @ spectra[name][members].conj() for name in names])
+            planes = planes.reshape(len(names), line.n, -1, LANES).swapaxes(1, 2)
+
+            # A reversed wave has the opposite slowness, and a P wave the opposite sign.
+            p, waves, *_ = response(site)
+            lookup = _Lookup(p, line.p)
+            matrix = reception(site, names, potential)[: 2 + self._split, :, ::-1].conj()
+            modes = (lookup(matrix) * planes).sum(axis=1)
+            modes[P] *= -1
+            if potential:
+                modes /= 1j * line.omega
+            if site.rock.vs == 0 and site.cover is not None and len(names) == 1:
+                echo = np.exp(2j * line.omega * height * lookup(waves.q).real)
+                ghost = 1 - echo if names == "p" else 1 + echo
+                modes *= ghost.conj() / np.maximum(np.abs(ghost), _NOTCH) ** 2
+            level, field = self._lowered(line, site, lookup, modes, positions[members, 1].mean())
+            injected[level] = injected.get(level, 0) + field
+        return injected
+
+    def groups(self, positions: Array) -> Iterator[tuple[list[int], Site, float]]:
+        """Receivers that share a site and a depth, with that site and their depth under its cover."""
+        model = self._model
+        columns, rows = model.grid.nearest(positions)
+        values = np.array([values[columns, rows] for values in self._properties], float)
+        wavelength = np.where(values[1] > 0, values[1], values[0]).min() / self._frequency
+        keys = [
+            *np.log(np.maximum(values[:3], 1)) / _ALIKE,
+            *values[3:] / _ALIKE,
+            0 * rows if model.azimuth is None else model.azimuth[columns, rows] / 2,
+            model.vs[columns, np.maximum(rows - 1, 0)] == 0,
+            positions[:, 1] / (_LEVEL * wavelength),
+        ]
+        groups = defaultdict(list)
+        for receiver, key in enumerate(np.rint(keys).T.tolist()):
+            groups[tuple(key)].append(receiver)
+        for members in groups.values():
+            yield members, *self._site(positions[members[len(members) // 2]], receiving=True)
+
+    def _site(self, position: Sequence[float] | Array, receiving: bool) -> tuple[Site, float]:
+        """What is at a position, and how far under its cover that is."""
+        model, grid = self._model, self._model.grid
+        column, row = (int(index) for index in grid.nearest(np.asarray(position)))
+        rock = self._rock(column, row)
+        if rock.vs and row and (above := self._rock(column, row - 1)).vs == 0:
+            return Site(rock, above), max(position[1] - grid.z.values[row] + grid.dz / 2, 0)
+        # From further down, the surface's echo comes so late that it is a multiple.
+        depth = position[1] - grid.oz
+        reach = (_SHALLOW * rock.vs if receiving and rock.vs else rock.vp) / self._frequency
+        bare = rock.vs == 0 or model.vs[column, 0] > 0
+        return Site(rock, FREE if model.free and bare and depth <= reach else None), depth
+
+    def _rock(self, column: int, row: int) -> Rock:
+        rock = Rock(*(float(values[column, row]) for values in self._properties))
+        if rock.vs == 0:
+            return Rock(*rock[:3])
+        if self._model.azimuth is None or rock.isotropic:
+            return rock
+        return rock._replace(azimuth=float(self._model.azimuth[column, row]))
+
+    def _lowered(
+        self, line: Line, site: Site, lookup: "_Lookup", modes: Array, depth: float
+    ) -> tuple[int, Array]:
+        """The next level down from `depth`, and the wavefields that `modes` make on it."""
+        levels, (_, waves, keep, _) = self._levels, response(site)
+        level = max(int(np.ceil((depth - levels.o) / levels.d - 1e-3)), 0)
+        count = min(len(modes), 2 + self._split)
+        drop = np.float32(levels.o + level * levels.d - depth)
+        phases = line.omega * drop * lookup(waves.q[:count].real)
+        modes = modes[:count] * lookup(keep[:count]) * (np.cos(phases) - 1j * np.sin(phases))
+        if site.rock.azimuth is not None:
+            frame = lookup(waves.frame.transpose(1, 2, 0)[:count, :count])
+            modes = (frame * modes).sum(axis=1)
+        field = np.zeros((2 + self._split, *line.p.shape[:2], 2 * LANES), np.float32)
+        field[:count] = packed(modes / line.n)
+        transform(field, *line.plan, True)
+        return level, field
+
+
+class _Lookup:
+    """Linear interpolation of tables (..., p) to the `wanted` slownesses; beyond them, the ends."""
+
+    def __init__(self, p: Array, wanted: Array) -> None:
+        place = np.clip((wanted - np.float32(p[0])) / np.float32(p[1] - p[0]), 0, len(p) - 1.001)
+        self._index = place.astype(np.intp)
+        self._fraction = place - np.floor(place)
+
+    def __call__(self, table: Array) -> Array:
+        table = table.astype(np.complex64 if np.iscomplexobj(table) else np.float32)
+        slopes = np.diff(table).take(self._index, axis=-1)
+        return np.asarray(table.take(self._index, axis=-1) + self._fraction * slopes)

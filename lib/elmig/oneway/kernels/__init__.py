@@ -1,0 +1,5 @@
+"""Compiled loops over wavefields of shape (side, block, node, 16).
+
+A node holds the real parts of a block's eight frequencies and then their imaginary parts, so every
+operation, the Fourier transform included, works on eight frequencies at once with no shuffling.
+"""

@@ -1,0 +1,95 @@
+"""Shot-profile migration by one-way extrapolation."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from elmig.axis import Array, Axis
+from elmig.earth.model import Model
+from elmig.earth.survey import Survey
+from elmig.errors import ElmigError, warn
+from elmig.machine import require_memory
+from elmig.migration.angles import AngleGathers, require_angles
+from elmig.migration.records import Records
+from elmig.oneway.modes import default_method, default_modes, require_possible, splits
+from elmig.oneway.shot import Migration, Settings
+from elmig.shots import Progress, ShotRunner
+
+
+def phaseshift(
+    shots: Iterable[ArrayLike],
+    model: Model,
+    survey: Survey,
+    *,
+    dt: float,
+    t0: float = 0.0,
+    components: Sequence[str] | None = None,
+    quantity: str = "velocity",
+    modes: Sequence[str] | None = None,
+    method: str | None = None,
+    ic: str = "decon",
+    conversions: bool = False,
+    zstep: float | None = None,
+    aperture: float | None = None,
+    angles: Axis | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Array | AngleGathers:
+    """Migrate shot gathers by one-way extrapolation in a 2D model; return images (mode, x, z).
+
+    `shots` is an array, or any iterable, of one gather (component, receiver, time) per shot of the
+    `survey`, sampled every `dt` seconds from `t0`, with the direct wave muted. The `components` are
+    by default x, z, or x, y, z if the model has an azimuth. They may be the P and S of `separate`,
+    unflipped, whose `quantity` is "potential" if its method was. `modes` is by default PP and PS,
+    or PP, PS1 and PS2 with an azimuth.
+
+    `method` is "scalar", split-step for P and S apart (Etgen 1988); "pspi", the default in
+    isotropic rock; or "pspaw", the default otherwise (Bale and Margrave 2004). With `conversions`,
+    the last two exchange P and S where the rock changes with depth.
+
+    With `ic="decon"`, one shot's image peaks at the reflection coefficient, and a stack is a mean
+    weighted by illumination. "corr" correlates and does not divide. `zstep` is the depth step in
+    metres, by default as long as the wavelet allows. `aperture` keeps each shot within that
+    distance of its source and spread. With `angles`, the result is an `AngleGathers`.
+    """
+    modes = default_modes(model) if modes is None else tuple(modes)
+    method = method or default_method(model)
+    components = tuple(components or ("xz" if model.azimuth is None else "xyz"))
+    require_possible(model, modes, method, conversions)
+    if ic not in ("decon", "corr"):
+        raise ElmigError(f"ic={ic} is not one of decon, corr")
+    if quantity != "velocity" and (quantity != "potential" or set(components) != {"P", "S"}):
+        raise ElmigError(f"quantity={quantity} cannot be migrated; convert the traces to velocity")
+    if aperture is not None and not aperture >= 0:
+        raise ElmigError(f"aperture={aperture:g} must be 0 or more")
+    if angles:
+        require_angles(angles)
+        size = 48.0 * len(modes) * angles.n * model.vp.size
+        require_memory(size, f"a set of {angles.n} angles", "give a smaller na=")
+    model.require_inside(survey.sources, "source")
+    model.require_inside(survey.receivers, "receiver")
+    _check_source(model, survey, modes)
+
+    gathers = Records(shots, survey, len(components), dt, t0)
+    potential = quantity == "potential"
+    choice = Settings(modes, method, ic, conversions, zstep, aperture, angles, potential)
+    migration = Migration(model, survey, gathers.time, components, choice)
+    runner = ShotRunner(survey.shots, threads, progress)
+    sums = migration.empty()
+    for shot_sums in runner.map(lambda job, team: migration.shot(*job, team), gathers):
+        sums.add(shot_sums)
+    if angles is None:
+        return sums.images(ic)
+    return AngleGathers(sums.images(ic), *sums.angle_gathers(), (migration.pulse,) * len(modes))
+
+
+def _check_source(model: Model, survey: Survey, modes: Sequence[str]) -> None:
+    if survey.source == "force-y" and not splits(model):
+        raise ElmigError(
+            "source=force-y makes no P or SV waves in this model; migrate another source's shots"
+        )
+    afloat = np.all(model.fluid[model.grid.nearest(survey.sources)])
+    if any(mode[0] == "S" for mode in modes) and (afloat or "force" not in survey.source):
+        which = "a source in a fluid" if afloat else f"source={survey.source}"
+        warn(f"{which} sends out no S wave, so SP and SS show only what converts")

@@ -1,0 +1,166 @@
+"""The migration of one shot, set up once for a survey."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from elmig.axis import Array, Axis
+from elmig.earth.model import Model
+from elmig.earth.survey import Survey
+from elmig.earth.wavelet import Wavelet
+from elmig.errors import ElmigError, warn
+from elmig.migration.angles import pulse_of
+from elmig.migration.coverage import coverage
+from elmig.oneway.extrapolation import Extrapolator
+from elmig.oneway.imaging import Imager, Sums
+from elmig.oneway.injection import Injector
+from elmig.oneway.modes import pairs_of, splits
+from elmig.oneway.sampling import Band, choose_levels, choose_nodes, highest_frequency
+from elmig.oneway.sites import usable
+from elmig.oneway.slabs import Slabs, solid_rock, vertical_slowness
+from elmig.oneway.waves import SH, SV
+from elmig.shots import Team
+
+_CARRIER = 0.42  # of the highest frequency
+_STEEPEST_LINE = 30.0  # degrees
+
+
+class Settings(NamedTuple):
+    """The choices of `phaseshift`."""
+
+    modes: tuple[str, ...]
+    method: str
+    ic: str = "decon"
+    conversions: bool = False
+    zstep: float | None = None
+    aperture: float | None = None
+    angles: Axis | None = None
+    potential: bool = False
+
+
+class Migration:
+    """All that the shots of a `survey` share. Their traces hold `components`, sampled on `time`."""
+
+    def __init__(
+        self, model: Model, survey: Survey, time: Axis, components: Sequence[str], choice: Settings
+    ) -> None:
+        self._model, self._survey, self._choice = model, survey, choice
+        self._components, grid = tuple(components), model.grid
+        wavelet = survey.required_wavelet()
+        top, self._frequency = highest_frequency(wavelet, time), wavelet.frequency
+        pairs = {pair for mode in choice.modes for pair in pairs_of(mode)}
+        self._split = splits(model) or any(up == SH for _, up in pairs)
+
+        rock = solid_rock(model.with_y() if self._split else model)
+        slowness = vertical_slowness(rock)
+        two_way = [slowness[down] + slowness[min(up, SV)] for down, up in pairs]
+        down, up = (min(max(waves), SV) for waves in zip(*pairs, strict=True))
+        slowest = [1 / slowness[wave].max() for wave in (down, max(down, up, choice.conversions))]
+        nodes = choose_nodes(grid, survey, top, slowest)
+        levels = choose_levels(grid, top, float(np.max(two_way)), choice.zstep)
+        self._injector = Injector(model, levels, self._frequency, self._split)
+        self._require_records(shear=up == SV)
+
+        self._slabs = slabs = Slabs(model, rock, nodes, levels)
+        below = grid.z.values >= np.nanmin(survey.receivers[..., 1], initial=grid.z.last) - grid.dz
+        times = (slowness[down].sum(axis=1) + (slowness[up] * below).sum(axis=1)) * grid.dz
+        self._band = Band(wavelet, time, float(times.max()))
+        self.extrapolator = Extrapolator(
+            slabs,
+            self._band.omega,
+            (self._frequency, top),
+            choice.method,
+            pairs,
+            coupled=splits(model),
+            conversions=choice.conversions,
+        )
+        self._imager = Imager(model, slabs, choice.modes, choice.angles, 2 * np.pi * _CARRIER * top)
+        self._source, self._filter, spectrum = self._filters()
+        self.pulse: Wavelet = pulse_of(self._band.omega / (2 * np.pi), spectrum)
+
+    def empty(self) -> Sums:
+        """Sums over the whole model, to add those of shots to."""
+        return self._imager.empty(slice(0, self._model.grid.nx))
+
+    def shot(self, number: int, gather: Array, team: Team) -> Sums:
+        """The sums of one shot, from its `gather` (component, receiver, time)."""
+        survey, grid = self._survey, self._model.grid
+        live = survey.live(number) & gather.any(axis=(0, 2))
+        if not live.any():
+            return self._imager.empty(slice(0, 0))
+        source, receivers = survey.sources[number], survey.spread(number)[live]
+        x = np.append(receivers[:, 0], source[0])
+        reach = np.inf if self._choice.aperture is None else self._choice.aperture + grid.dx / 2
+        near = np.flatnonzero(
+            (grid.x.values >= x.min() - reach) & (grid.x.values <= x.max() + reach)
+        )
+        window = self.extrapolator.window((grid.x.values[near[0]], grid.x.values[near[-1]]))
+
+        wavelength = float(self._model.vp[grid.nearest(receivers)].mean()) / self._frequency
+        cover = coverage(receivers, window.line.spacing, wavelength)
+        transformed = self._band.spectra(gather[:, live]) * self._filter
+        spectra = dict(zip(self._components, transformed, strict=True))
+        line, origin = window.line, window.origin
+        injected = (
+            self._injector.source(line, source, origin, survey.source, self._source),
+            self._injector.records(line, receivers, origin, cover, spectra, self._choice.potential),
+        )
+        found = self.extrapolator.correlate(window, injected, team)
+
+        order = np.argsort(receivers[:, 0])
+
+        def taper(x: Array) -> Array:
+            return np.interp(x, receivers[order, 0], cover.taper[order], 0, 0).astype(np.float32)
+
+        columns = slice(int(near[0]), int(near[-1]) + 1)
+        return self._imager.shot(found, columns, float(receivers[:, 1].mean()), taper)
+
+    def _filters(self) -> tuple[Array, Array, Array]:
+        """The spectrum of the source, the filter on the records, and the spectrum of the image.
+
+        With ic=decon, the first two take out the wavelet's phase and the slope of a line source's
+        spectrum, which leaves the image with the wavelet's amplitude spectrum.
+        """
+        band = self._band
+        slope = band.omega ** (-1 if self._survey.source.startswith("force") else 1)
+        size, share = np.abs(band.wavelet), np.sqrt(2 * band.spacing)
+        if self._choice.ic == "corr":
+            source, records = band.wavelet, np.ones_like(size)
+        else:
+            source = np.sqrt(size / slope)
+            records = source * band.wavelet.conj() / np.maximum(size, 1e-6 * size.max()) ** 2
+        spectrum = np.abs(source) ** 2 * slope
+        return (share * source).astype("c8"), (share * records).astype("c8"), spectrum
+
+    def _require_records(self, shear: bool) -> None:
+        """Refuse receivers and components that cannot give the scattered waves."""
+        survey, listed = self._survey, f"components={','.join(self._components)}"
+        if len(set(self._components)) < len(self._components):
+            raise ElmigError(f"{listed} names one twice; keep one with elmig-window")
+        sites = set()
+        for shot in range(survey.shots if survey.receivers.ndim == 3 else 1):
+            positions = survey.spread(shot)[survey.live(shot)]
+            if len(positions):
+                if np.ptp(positions[:, 1]) > np.tan(np.radians(_STEEPEST_LINE)) * np.ptp(
+                    positions[:, 0]
+                ):
+                    raise ElmigError(
+                        f"the receivers of shot {shot} are not on a line within {_STEEPEST_LINE:g} "
+                        "degrees of level; leave out any in wells, or use rtm"
+                    )
+                sites |= {site for _, site, _ in self._injector.groups(positions)}
+        used = {site: usable(site, self._components, self._split) for site in sites}
+        for site, names in used.items():
+            if not names:
+                where, needed = ("rock", "z") if site.rock.vs else ("a fluid", "p or z")
+                raise ElmigError(f"receivers in {where} need {needed}, but there is only {listed}")
+        if shear and used and not any({"x", "S"} & set(names) for names in used.values()):
+            if not any(site.rock.vs for site in sites):
+                raise ElmigError("receivers in a fluid record no S wave; give modes=PP")
+            needed = "x, y and z" if self._split else "x and z"
+            raise ElmigError(f"scattered S waves need {needed}, not {listed}; give modes=PP")
+        if self._split and "S" in self._components:
+            raise ElmigError(f"{listed} cannot show split S waves; give the recorded x, y and z")
+        if not used:
+            warn("every receiver is absent (NaN), so the images are empty")

@@ -1,0 +1,114 @@
+"""What a source sends down, and what receivers say has come up, for each plane wave.
+
+Both follow from the displacement-traction vectors of the rock at the site, and from what covers it.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from elmig.axis import Array
+from elmig.oneway.waves import SV, P, Rock, Waves, fade, plane_waves
+
+_SAMPLES = 1024  # of slowness
+_STEEPEST = (0.92, 1.0)  # sines between which a wave fades out, before its amplitude is unbounded
+_SOFTEST_COSINE = 0.1  # of a grazing wave in the water over a seabed
+
+FREE = Rock(1.0, 0.0, 0.0)
+"""The cover of a free surface: a fluid with no mass."""
+
+
+class Site(NamedTuple):
+    """The rock or water at a point, and the fluid that covers it closely, if any does."""
+
+    rock: Rock
+    cover: Rock | None
+
+
+class Response(NamedTuple):
+    """A site's downgoing `waves` at slownesses `p`, and how much of each mode to `keep`.
+
+    `reflection` (p, downgoing mode, upgoing mode) is the cover's.
+    """
+
+    p: Array
+    waves: Waves
+    keep: Array
+    reflection: Array
+
+
+@lru_cache(256)
+def response(site: Site) -> Response:
+    rock, cover = site
+    p = np.linspace(-1, 1, _SAMPLES) * 1.047 / np.min(rock.speeds(90)[: 3 if rock.vs else 1])
+    down = plane_waves(rock, p)
+    up, modes = down.mirrored(), len(down.q)
+    if cover is None or rock.vs == 0:
+        reflection = np.full((len(p), modes, modes), 0.0 if cover is None else -1.0)
+    else:
+        # The cover presses back on the vertical motion alone.
+        q = np.conj(np.sqrt(cover.vp**-2 - p**2 + 0j))
+        load = cover.rho * q.conj() / (np.abs(q) ** 2 + (_SOFTEST_COSINE / cover.vp) ** 2)
+        load = load[:, None, None] * np.array([0, 0, 1])[:, None]
+        left, right = (waves.traction + load * waves.motion for waves in (down, up))
+        reflection = -np.linalg.solve(left, right)
+    return Response(p, down, fade(down.steepness(p), *_STEEPEST), reflection)
+
+
+def emission(site: Site, source: str) -> tuple[Array, Array]:
+    """The modes (mode, p) that a unit source sends down, and those that it sends up.
+
+    An explosion's lack their factor i omega.
+    """
+    p, down, *_ = response(site)
+    if source.startswith("force"):
+        axis = "xyz".index(source[-1])
+        return down.motion[:, axis].T / 2, down.mirrored().motion[:, axis].T / 2
+    swelling = (p * down.motion[:, 0].T + down.q * down.motion[:, 2].T) / 2
+    if source == "pure-p":
+        swelling[1:] = 0
+    return swelling, swelling
+
+
+def usable(site: Site, components: Sequence[str], split: bool) -> str:
+    """The components from which upgoing waves are found at a site; none if they cannot be."""
+    if "S" in components:
+        return "PS" if site.rock.vs else ""
+    wet = site.rock.vs == 0 or (site.cover is not None and site.cover != FREE)
+    if site.rock.vs == 0:
+        choices = ["zp", "p", "z"]
+    else:
+        motion = "xyz" if split else "xz"
+        choices = [motion + "p"] * wet + [motion, "z"] + ["p"] * wet
+    return next((names for names in choices if set(names) <= set(components)), "")
+
+
+@lru_cache(256)
+def reception(site: Site, names: str, potential: bool) -> Array:
+    """The matrix (mode, component, p) from the `usable` records to the upgoing modes.
+
+    One component alone is taken to hold only P. In a fluid, its ghost is left in.
+    """
+    p, down, _, reflection = response(site)
+    up, modes = down.mirrored(), len(down.q)
+    matrix = np.zeros((len(p), modes, len(names)), complex)
+    if names == "PS":
+        sizes = np.linalg.norm(up.motion, axis=1)
+        if potential:  # Etgen's eqs. 2 and 3, without their factor -i omega
+            speeds = np.array([site.rock.vp, site.rock.vs, 1.0])
+            sizes = sizes * speeds * (p**2 + down.q[P] * down.q[SV])[:, None]
+        matrix[:, [P, SV], [0, 1]] = 1 / sizes[:, :2]
+    elif len(names) > 1 and "p" in names:
+        # Motion and traction are both known, so what comes down through the water drops out.
+        motion = np.array([[name == axis for name in names] for axis in "xyz"], float)
+        pressure = np.outer([0, 0, 1], [name == "p" for name in names])
+        matrix = -up.amplitudes(motion, pressure)
+    else:
+        echo = reflection * (site.rock.vs > 0)
+        motion, traction = up.motion + down.motion @ echo, up.traction + down.traction @ echo
+        records = np.concatenate([motion, traction[:, 2:]], axis=1)
+        rows = ["xyzp".index(name) for name in names]
+        matrix[:, : len(rows)] = np.linalg.inv(records[:, rows, : len(rows)])
+    return matrix.transpose(1, 2, 0)

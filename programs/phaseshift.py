@@ -1,0 +1,100 @@
+"""elmig-phaseshift."""
+
+from collections.abc import Iterator
+
+from elmig.axis import Array
+from elmig.cli.call import Call
+from elmig.cli.images import ANGLE_KEYS, ImageOutputs, image_header
+from elmig.cli.keys import FD_KEYS
+from elmig.cli.models import ModelKeys
+from elmig.cli.params import BOOLEAN, POSITIVE, Param, choice, list_of
+from elmig.cli.program import Program
+from elmig.cli.surveys import Gathers
+from elmig.oneway.modes import METHODS, MODES, default_method, default_modes
+
+
+@Program(
+    input="shot gathers: time, receiver, component, shot; recorded, or separated into P and S; "
+    "with the direct wave muted",
+    output="images: z, x, mode",
+    params=[
+        Param(
+            "modes",
+            list_of(choice(*MODES)),
+            "the incident and then the scattered wave of each image; PP,PS if not given, or "
+            "PP,PS1,PS2 with azimuth=",
+        ),
+        Param(
+            "method",
+            choice(*METHODS),
+            "split-step, phase shift plus interpolation, or plus adaptive windows; if not given, "
+            "pspi in isotropic rock and pspaw otherwise",
+        ),
+        Param(
+            "ic",
+            choice("decon", "corr"),
+            "the imaging condition: reflection coefficients, or the plain correlation",
+            default="decon",
+        ),
+        Param(
+            "conversions",
+            BOOLEAN,
+            "let P and S turn into each other where the rock changes with depth (eq. B5, not B6)",
+            default="n",
+        ),
+        Param("zstep", POSITIVE, "the depth step; by default as long as the wavelet allows", "m"),
+        *(key for key in FD_KEYS if key.name == "aperture"),
+        *ANGLE_KEYS,
+    ],
+    model=True,
+    survey=True,
+    example="< shots.rsf elmig-mute v=2400 | elmig-phaseshift vp=vp0.rsf vs=vs0.rsf rho=2000 "
+    "> image.rsf",
+    paper="Etgen 1988, Elastic prestack migration of two component data, SEP-57, 289; Bale and "
+    "Margrave 2004, Elastic wave-equation migration, CREWES Research Report 16",
+)
+def main(call: Call) -> None:
+    """Migrate shot gathers to PP and converted-wave depth images by one-way extrapolation.
+
+    It needs a 2D isotropic, VTI or HTI model as vp=, vs= and rho=, which may be sharp and may lie
+    under water. The components are x and z, with y for PS1 and PS2 and p if there is one on a
+    seabed; or the P and S of elmig-separate; or, for PP, z or p alone. Images are zero-phase, on
+    the model's grid, with the sign of the Aki and Richards coefficient on both sides of the shot.
+    """
+    earth = ModelKeys(call)
+    gathers = Gathers(call, earth.length)
+    model, axes = earth.model(gathers.survey)
+    modes, method = call["modes"] or default_modes(model), call["method"] or default_method(model)
+    header = image_header(gathers.header, axes, modes)
+    header = header.with_keys(method=method, ic=call["ic"], flip=None, surface=None)
+    outputs = ImageOutputs(call, header)
+
+    from elmig.oneway.migration import phaseshift
+
+    result = phaseshift(
+        _unflipped(gathers),
+        model,
+        gathers.survey,
+        dt=gathers.time.d,
+        t0=gathers.time.o,
+        components=gathers.components,
+        quantity=gathers.header.keys.get("quantity", "velocity"),
+        modes=modes,
+        method=method,
+        zstep=call["zstep"] and call["zstep"] * earth.length,
+        aperture=call["aperture"] and call["aperture"] * earth.length,
+        angles=outputs.angles,
+        progress=call.progress(),
+        **call.options("ic", "conversions", "threads"),
+    )
+    outputs.write(result)
+
+
+def _unflipped(gathers: Gathers) -> Iterator[Array]:
+    """The gathers, with the sign that elmig-separate flip=y took from S put back."""
+    survey, names = gathers.survey, gathers.components
+    for shot, gather in enumerate(gathers):
+        if "S" in names and gathers.header.keys.get("flip") == "y":
+            gather = gather.copy()
+            gather[names.index("S"), survey.spread(shot)[:, 0] < survey.sources[shot, 0]] *= -1
+        yield gather
