@@ -15,6 +15,7 @@ from elmig.axis import Array
 
 _SMOOTHING = (7, 15)  # levels and places, over which a reflector is taken to be plane
 _LEAST_COSINE = 0.25
+_FAINT = 0.03  # of the strongest reflection on a level: what is much weaker is taken to be flat
 
 
 class Speeds(NamedTuple):
@@ -48,6 +49,7 @@ def normals(
         along[:, :-1] += image[:, :-1] * image[:, 1:].conj()
         down[:-1] += image[:-1] * image[1:].conj()
     down *= np.cos(expected) - 1j * np.sin(expected)
+    along += _FAINT**2 * np.abs(along).max(axis=1, keepdims=True)
     kx = _mean_phase(along) / np.float32(spacing)
     kz = np.maximum(_mean_phase(down) + expected, 1e-3) / np.float32(step)
     size = np.sqrt(kx * kx + kz * kz)

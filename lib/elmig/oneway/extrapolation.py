@@ -19,8 +19,8 @@ from elmig.oneway.slabs import Slabs
 from elmig.oneway.waves import SH, SV, P
 from elmig.shots import Team
 
-_MARGIN = 2.5  # dominant P wavelengths that absorb, on each side
-_ABSORPTION = 16.0  # nepers, for a wave that crosses both margins at 45 degrees
+_MARGIN = 4.0  # dominant P wavelengths that absorb, on each side
+_ABSORPTION = 20.0  # nepers, for a wave that crosses both margins at 45 degrees
 _PASSED = 0.7  # of the Nyquist wavenumber: the band that is interpolated between nodes
 _BLOCKS = 8  # of frequencies that go down together
 
@@ -46,7 +46,7 @@ class Window:
         own = np.arange(self.line.n) - self.margin
         inside = own.clip(0, self.count - 1)
         self.columns = (self.first + inside).clip(0, nodes.n - 1)
-        profile = np.abs(own - inside) ** 3.0
+        profile = np.abs(own - inside)
         self.damping = _ABSORPTION * profile / (profile.sum() * nodes.d)
 
 

@@ -1,6 +1,6 @@
 """From a shot's correlations to its share of the images, and from all shares to the images."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,11 +12,13 @@ from elmig.oneway.directions import Ascent, Speeds, normals, rays
 from elmig.oneway.modes import Pair, pairs_of
 from elmig.oneway.regridding import Carrier, Regridder
 from elmig.oneway.slabs import Slabs, vertical_slowness
+from elmig.oneway.spread import Spread
 from elmig.oneway.waves import SV, P, fade, toward_axis
 
 _FLIP = 0.02  # sine of the angle of incidence, within which a converted wave changes its sign
 _RECORDED = (0.8, 1.0)  # of the spread's taper, between which a reflection enters the gathers
-_STEEP = (0.85, 0.92)  # sines of the incident wave's dip, between which it leaves them
+_STEEP = (0.82, 0.88)  # sines of the incident wave's dip, between which it leaves them
+_GRAZING = (0.93, 0.98)  # and the images
 _DIMMEST = 1e-4  # of a bin's greatest illumination at one depth, below which it is unlit
 
 
@@ -94,10 +96,8 @@ class Imager:
         angles = self._angles.n if self._angles else 0
         return Sums.zeros(columns, len(self._modes), angles, self._model.grid.nz)
 
-    def shot(
-        self, found: Correlations, columns: slice, depth: float, taper: Callable[[Array], Array]
-    ) -> Sums:
-        """A shot's sums. Its receivers lie about `depth` down, with a `taper` that depends on x."""
+    def shot(self, found: Correlations, columns: slice, source: Array, spread: Spread) -> Sums:
+        """The sums of a shot whose `source` is at (x, z)."""
         slabs, places, sums = self._slabs, found.places, self.empty(columns)
         levels, x = slabs.levels, places.values.astype(np.float32)
         regrid = Regridder(self._model.grid, columns, levels, places)
@@ -105,7 +105,10 @@ class Imager:
         slowness = slabs.slowness.take(nodes, axis=2, mode="clip")
         lateral = slabs.lateral_speed.take(nodes, axis=2, mode="clip")
         speeds = [Speeds(1 / (s * s), v * v) for s, v in zip(slowness, lateral, strict=True)]
-        thickness = np.clip(levels.values + levels.d - depth, 0, levels.d).astype("f4")[:, None]
+        bottoms = levels.values[:, None] + levels.d
+        thickness = np.clip(bottoms - spread.depth(places.values), 0, levels.d).astype(np.float32)
+        grid = self._model.grid
+        beneath = grid.z.values > np.maximum(spread.depth(grid.x.values[columns, None]), source[1])
 
         for pairs in dict.fromkeys(map(pairs_of, self._modes)):
             (down, up), products = pairs[0], [found.products[pair] for pair in pairs]
@@ -113,18 +116,19 @@ class Imager:
             normal, p = normals(products, expected, places.d, levels.d), found.p[down]
             ray = rays(p, normal, speeds[down], speeds[up])
             # The reversed P wave has the opposite sign to the one that came up.
-            factor = ray.scale * (-1 if up == P else 1)
+            dip = np.abs(p) * lateral[down]
+            factor = ray.scale * fade(dip, *_GRAZING) * (-1 if up == P else 1)
             if down != up:
                 factor *= np.clip(ray.sine / _FLIP, -1, 1)
             images = [regrid.image(c * factor, self._carriers[down, up]) for c in products]
 
             ascent = Ascent(speeds[up], thickness)
-            carried = self._solid[columns] if SV in (down, up) else True
+            carried = beneath & (self._solid[columns] if SV in (down, up) else True)
             light = regrid.smooth(found.energy[down]) * carried * np.float64(found.energy_scale)
-            recorded = light * regrid.smooth(taper(x + ascent.offset(p)))
+            recorded = light * regrid.smooth(spread.taper(x + ascent.offset(p)))
             if self._angles:
-                trust = 1 - fade(taper(x + ascent.offset(ray.p)), *_RECORDED)
-                trust *= fade(np.abs(p) * lateral[down], *_STEEP) * (thickness > 0)
+                trust = 1 - fade(spread.taper(x + ascent.offset(ray.p)), *_RECORDED)
+                trust *= fade(dip, *_STEEP)
                 trust, sine = regrid.smooth(trust), regrid.smooth(np.abs(ray.sine))
             for k, mode in enumerate(self._modes):
                 if pairs_of(mode) != pairs:

@@ -7,10 +7,10 @@ import numpy as np
 
 from elmig.axis import Array, Axis
 from elmig.earth.model import Model
-from elmig.migration.coverage import Coverage
 from elmig.oneway.kernels.fourier import transform
 from elmig.oneway.operators import Line, packed
 from elmig.oneway.sites import FREE, Site, emission, reception, response, usable
+from elmig.oneway.spread import Spread
 from elmig.oneway.waves import P, Rock, fade
 from elmig.simd import LANES
 
@@ -59,15 +59,14 @@ class Injector:
     def records(
         self,
         line: Line,
-        positions: Array,
+        spread: Spread,
         origin: float,
-        cover: Coverage,
         spectra: dict[str, Array],
         potential: bool,
     ) -> Injected:
         """The upgoing waves of `spectra` (receiver, frequency), reversed in time."""
-        lengths = cover.shares * cover.taper * abs(cover.frame[0, 0]) / line.spacing
-        nyquist = np.abs(line.k) * max(cover.spacings[0], line.spacing) / np.pi
+        positions, lengths = spread.positions, spread.lengths / line.spacing
+        nyquist = np.abs(line.k) * max(spread.spacing, line.spacing) / np.pi
         band = fade(nyquist, *_UNALIASED) * fade(np.abs(line.k) * line.spacing / np.pi, 0.9, 1.0)
         injected: Injected = {}
         for members, site, height in self.groups(positions):
@@ -75,14 +74,20 @@ class Injector:
             phases = np.outer(line.k, positions[members, 0] - origin).astype(np.float32)
             weights = np.outer(band, lengths[members]).astype(np.float32)
             sums = weights * np.cos(phases) + 1j * (weights * np.sin(phases))
-            planes = np.array([sums @ spectra[name][members].conj() for name in names])
-            planes = planes.reshape(len(names), line.n, -1, LANES).swapaxes(1, 2)
+            traces = np.array([spectra[name][members].conj() for name in names])
 
             # A reversed wave has the opposite slowness, and a P wave the opposite sign.
             p, waves, *_ = response(site)
             lookup = _Lookup(p, line.p)
             matrix = reception(site, names, potential)[: 2 + self._split, :, ::-1].conj()
-            modes = (lookup(matrix) * planes).sum(axis=1)
+            filters = lookup(matrix)
+            modes = (filters * _blocks(sums @ traces)).sum(axis=1)
+            if (slopes := spread.slopes[members].astype(np.float32)).any():
+                # A wave crosses more of a line that faces it.
+                tangents = -np.gradient(waves.q[: len(modes)].real, p, axis=1).clip(-3, 3)
+                modes -= lookup(tangents) * (filters * _blocks((sums * slopes) @ traces)).sum(
+                    axis=1
+                )
             modes[P] *= -1
             if potential:
                 modes /= 1j * line.omega
@@ -151,6 +156,11 @@ class Injector:
         field[:count] = packed(modes / line.n)
         transform(field, *line.plan, True)
         return level, field
+
+
+def _blocks(spectra: Array) -> Array:
+    """(component, node, frequency) as (component, block, node, lane)."""
+    return spectra.reshape(*spectra.shape[:2], -1, LANES).swapaxes(1, 2)
 
 
 class _Lookup:

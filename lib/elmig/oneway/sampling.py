@@ -12,6 +12,7 @@ from elmig.earth.wavelet import Wavelet
 from elmig.errors import ElmigError
 from elmig.machine import require_memory
 from elmig.oneway.kernels.steps import REACH
+from elmig.oneway.waves import fade
 from elmig.simd import LANES
 
 _FAINTEST = 0.02  # of the wavelet's spectrum, at the edges of the band
@@ -33,7 +34,7 @@ class Band:
     """The angular frequencies `omega` of a migration, in whole blocks, and the `wavelet` at each.
 
     They are close enough that nothing wraps round in time, in the record or in the `longest`
-    vertical reflection time.
+    vertical reflection time. `taper` falls to 0 where the wavelet is faint, so that nothing rings.
     """
 
     def __init__(self, wavelet: Wavelet, time: Axis, longest: float) -> None:
@@ -50,7 +51,8 @@ class Band:
         self.omega = 2 * np.pi * self.spacing * self._padded(self._bins, "edge")
         phases = np.exp(-1j * np.outer(self.omega[:count], wavelet.axis.values))
         self.wavelet = self._padded(phases @ wavelet.samples * wavelet.dt, "constant")
-        self.blocks = len(self.omega) // LANES
+        size = np.abs(self.wavelet) / np.abs(self.wavelet).max()
+        self.taper = 1 - fade(size, _FAINTEST, 2 * _FAINTEST)
 
     def spectra(self, traces: Array) -> Array:
         """The Fourier transforms (..., frequency) of `traces` (..., time)."""

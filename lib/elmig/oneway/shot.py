@@ -11,7 +11,6 @@ from elmig.earth.survey import Survey
 from elmig.earth.wavelet import Wavelet
 from elmig.errors import ElmigError, warn
 from elmig.migration.angles import pulse_of
-from elmig.migration.coverage import coverage
 from elmig.oneway.extrapolation import Extrapolator
 from elmig.oneway.imaging import Imager, Sums
 from elmig.oneway.injection import Injector
@@ -19,11 +18,11 @@ from elmig.oneway.modes import pairs_of, splits
 from elmig.oneway.sampling import Band, choose_levels, choose_nodes, highest_frequency
 from elmig.oneway.sites import usable
 from elmig.oneway.slabs import Slabs, solid_rock, vertical_slowness
+from elmig.oneway.spread import Spread, require_level
 from elmig.oneway.waves import SH, SV
 from elmig.shots import Team
 
 _CARRIER = 0.42  # of the highest frequency
-_STEEPEST_LINE = 30.0  # degrees
 
 
 class Settings(NamedTuple):
@@ -98,23 +97,16 @@ class Migration:
         window = self.extrapolator.window((grid.x.values[near[0]], grid.x.values[near[-1]]))
 
         wavelength = float(self._model.vp[grid.nearest(receivers)].mean()) / self._frequency
-        cover = coverage(receivers, window.line.spacing, wavelength)
+        line, origin = window.line, window.origin
+        spread = Spread(receivers, line.spacing, wavelength)
         transformed = self._band.spectra(gather[:, live]) * self._filter
         spectra = dict(zip(self._components, transformed, strict=True))
-        line, origin = window.line, window.origin
         injected = (
             self._injector.source(line, source, origin, survey.source, self._source),
-            self._injector.records(line, receivers, origin, cover, spectra, self._choice.potential),
+            self._injector.records(line, spread, origin, spectra, self._choice.potential),
         )
         found = self.extrapolator.correlate(window, injected, team)
-
-        order = np.argsort(receivers[:, 0])
-
-        def taper(x: Array) -> Array:
-            return np.interp(x, receivers[order, 0], cover.taper[order], 0, 0).astype(np.float32)
-
-        columns = slice(int(near[0]), int(near[-1]) + 1)
-        return self._imager.shot(found, columns, float(receivers[:, 1].mean()), taper)
+        return self._imager.shot(found, slice(int(near[0]), int(near[-1]) + 1), source, spread)
 
     def _filters(self) -> tuple[Array, Array, Array]:
         """The spectrum of the source, the filter on the records, and the spectrum of the image.
@@ -124,13 +116,13 @@ class Migration:
         """
         band = self._band
         slope = band.omega ** (-1 if self._survey.source.startswith("force") else 1)
-        size, share = np.abs(band.wavelet), np.sqrt(2 * band.spacing)
+        size, share = np.abs(band.wavelet), np.sqrt(2 * band.spacing * band.taper)
         if self._choice.ic == "corr":
             source, records = band.wavelet, np.ones_like(size)
         else:
             source = np.sqrt(size / slope)
             records = source * band.wavelet.conj() / np.maximum(size, 1e-6 * size.max()) ** 2
-        spectrum = np.abs(source) ** 2 * slope
+        spectrum = np.abs(source) ** 2 * slope * band.taper
         return (share * source).astype("c8"), (share * records).astype("c8"), spectrum
 
     def _require_records(self, shear: bool) -> None:
@@ -142,13 +134,7 @@ class Migration:
         for shot in range(survey.shots if survey.receivers.ndim == 3 else 1):
             positions = survey.spread(shot)[survey.live(shot)]
             if len(positions):
-                if np.ptp(positions[:, 1]) > np.tan(np.radians(_STEEPEST_LINE)) * np.ptp(
-                    positions[:, 0]
-                ):
-                    raise ElmigError(
-                        f"the receivers of shot {shot} are not on a line within {_STEEPEST_LINE:g} "
-                        "degrees of level; leave out any in wells, or use rtm"
-                    )
+                require_level(positions, shot)
                 sites |= {site for _, site, _ in self._injector.groups(positions)}
         used = {site: usable(site, self._components, self._split) for site in sites}
         for site, names in used.items():

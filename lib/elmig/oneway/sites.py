@@ -13,8 +13,8 @@ from elmig.axis import Array
 from elmig.oneway.waves import SV, P, Rock, Waves, fade, plane_waves
 
 _SAMPLES = 1024  # of slowness
-_STEEPEST = (0.92, 1.0)  # sines between which a wave fades out, before its amplitude is unbounded
-_SOFTEST_COSINE = 0.1  # of a grazing wave in the water over a seabed
+_STEEPEST = (0.88, 1.0)  # sines between which a wave fades out, before its amplitude is unbounded
+_LEAST_COSINE = 0.5  # of a grazing wave in the water over a seabed
 
 FREE = Rock(1.0, 0.0, 0.0)
 """The cover of a free surface: a fluid with no mass."""
@@ -50,7 +50,7 @@ def response(site: Site) -> Response:
     else:
         # The cover presses back on the vertical motion alone.
         q = np.conj(np.sqrt(cover.vp**-2 - p**2 + 0j))
-        load = cover.rho * q.conj() / (np.abs(q) ** 2 + (_SOFTEST_COSINE / cover.vp) ** 2)
+        load = cover.rho * q.conj() / np.maximum(np.abs(q), _LEAST_COSINE / cover.vp) ** 2
         load = load[:, None, None] * np.array([0, 0, 1])[:, None]
         left, right = (waves.traction + load * waves.motion for waves in (down, up))
         reflection = -np.linalg.solve(left, right)

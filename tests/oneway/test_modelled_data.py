@@ -1,0 +1,152 @@
+"""Acquisitions and structures with no closed form, from finite-difference shots."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.ndimage import map_coordinates
+
+from elmig import Grid, Survey, fdmod, phaseshift, ricker
+from tests.exact.waves import zoeppritz
+from tests.media import ISOTROPIC, WATER, line, peak, square, two_layers, uniform
+
+GRID = Grid(nx=241, dx=10.0, nz=130, dz=5.0, oz=-2.5)
+UPPER, LOWER = ISOTROPIC
+SURVEY = Survey(line(1200, 20), line(np.arange(0, 2401, 10), 20), ricker(10))
+
+
+def reflections(background, whole, survey, components, nt=350):
+    options = {"nt": nt, "dt": 0.004, "components": components, "threads": 1}
+    return fdmod(whole, survey, **options) - fdmod(background, survey, **options)
+
+
+def migrated(shots, model, survey, components, **options):
+    return phaseshift(shots, model, survey, dt=0.004, components=components, threads=1, **options)
+
+
+def require_coefficients(images, modes, offsets, angles, tolerance=0.01, depth=505):
+    """The reflector is right at these offsets from the shot, on both sides."""
+    near = np.abs(GRID.z.values - depth) < 70
+    for image, mode in zip(images, modes, strict=True):
+        columns = 120 + np.array([offsets, np.negative(offsets)]) // 10
+        found = np.array([[peak(image[x] * near, GRID.z) for x in side] for side in columns])
+        error = found[..., 1] - zoeppritz(UPPER, LOWER, mode, angles)
+        print(mode, f"{np.abs(found[..., 0] - depth).max():.1f} m, {np.abs(error).max():.4f}")
+        assert np.abs(found[..., 0] - depth).max() < 5
+        assert np.abs(error).max() < tolerance
+
+
+def straight(offsets, height=485):
+    return offsets, np.degrees(np.arctan(np.divide(offsets, height)))
+
+
+def marine(deep, free=False):
+    z = GRID.z.values
+    layers = zip(WATER, UPPER, LOWER if deep else UPPER, strict=True)
+    return uniform([np.select([z < 105, z < 505], [a, b], c) for a, b, c in layers], GRID, free)
+
+
+def refracted(offsets):
+    """The angles under the seabed of rays from 20 m down to these offsets."""
+    rock = np.radians(np.linspace(0, 60, 200))
+    reach = 400 * np.tan(rock) + 85 * np.tan(np.arcsin(np.sin(rock) * WATER[0] / UPPER[0]))
+    return offsets, np.degrees(np.interp(offsets, reach, rock))
+
+
+@pytest.fixture(scope="module")
+def seabed():
+    survey = replace(SURVEY, receivers=line(SURVEY.receivers[:, 0], 105))
+    return survey, reflections(marine(False), marine(True), survey, ("x", "z", "p"))
+
+
+@pytest.mark.parametrize("components", ["xzp", "xz", "z", "p"])
+def test_receivers_on_a_seabed(seabed, components):
+    survey, shots = seabed
+    shots = shots[:, ["xzp".index(name) for name in components]]
+    modes = ("PP", "PS")[: len(components)]
+    images = migrated(shots, marine(False), survey, components, modes=modes)
+    require_coefficients(images, modes, *refracted([80, 140, 200]))
+    assert not images[..., :22].any()
+
+
+@pytest.mark.parametrize("free", [False, True])
+def test_receivers_in_the_water_with_and_without_ghosts(free):
+    survey = replace(SURVEY, receivers=line(SURVEY.receivers[:, 0], 8))
+    shots = reflections(marine(False, free), marine(True, free), survey, ("z", "p"), nt=250)
+    for components in ("p", "z", "zp"):
+        rows = ["zp".index(name) for name in components]
+        images = migrated(shots[:, rows], marine(False, free), survey, components, modes=["PP"])
+        require_coefficients(images, ["PP"], *refracted([0, 100, 200]), tolerance=0.015)
+
+
+def test_a_force_on_the_seabed_recorded_in_the_water():
+    """The reciprocal of a seabed receiver's gather."""
+    for source, mode in (("force-z", "PP"), ("force-x", "SP")):
+        survey = replace(SURVEY, sources=line(1200, 105), source=source)
+        shots = reflections(marine(False), marine(True), survey, ("p",))
+        images = migrated(shots, marine(False), survey, "p", modes=[mode])
+        offsets = [80, 150] if mode == "PP" else [50, 90]
+        require_coefficients(images, [mode], *straight(offsets, 400), tolerance=0.015)
+
+
+@pytest.mark.parametrize(
+    ("source", "modes", "offsets"),
+    [("force-z", ("PP", "PS"), [80, 150, 220]), ("force-x", ("SS", "SP"), [30, 60])],
+)
+@pytest.mark.parametrize("free", [False, True])
+def test_forces_on_land(source, modes, offsets, free):
+    depth = GRID.oz if free else 20
+    survey = Survey(line(1200, depth), line(SURVEY.receivers[:, 0], depth), ricker(10), source)
+    background, whole = uniform(UPPER, GRID, free), two_layers(UPPER, LOWER, 505, GRID, free)
+    shots = reflections(background, whole, survey, "xz")
+    images = migrated(shots, background, survey, "xz", modes=modes)
+    require_coefficients(images, modes, *straight(offsets, 505 - depth), tolerance=0.02)
+
+
+@pytest.mark.parametrize("method", ["pspi", "pspaw"])
+def test_a_dipping_reflector_under_a_gradient(method):
+    """The earth and its rays are those of a flat reflector, turned by 20 degrees."""
+    grid, turn = square(401, 161, 6.0), np.radians(20)
+    x, z = np.meshgrid(grid.x.values - 1100, grid.z.values - 20, indexing="ij")
+    normal = z * np.cos(turn) - x * np.sin(turn)
+    scale = 1 + 2.5e-4 * (normal - 600)
+    above = UPPER[0] * scale, UPPER[1] * scale, UPPER[2]
+    share = np.clip((normal - 600) / 6 + 0.5, 0, 1)
+    whole = uniform([a + share * (b - a) for a, b in zip(above, LOWER, strict=True)], grid)
+    survey = Survey(line(1100, 20), line(np.arange(0, 2401, 12), 20), ricker(12))
+    shots = reflections(uniform(above, grid), whole, survey, "xz")
+    images = migrated(shots, uniform(above, grid), survey, "xz", method=method)
+
+    across = np.arange(-80.0, 81)
+    for angle in (-25, -12, 12, 25):
+        last, first = np.radians(angle), np.arcsin(np.sin(np.radians(angle)) * 0.85)
+        along = (np.cos(first) - np.cos(last)) / (np.sin(last) * 2.5e-4)
+        x = 1100 + along * np.cos(turn) - (600 + across) * np.sin(turn)
+        z = 20 + along * np.sin(turn) + (600 + across) * np.cos(turn)
+        for image, mode in zip(images, ("PP", "PS"), strict=True):
+            trace = map_coordinates(image, [x / 6, z / 6])
+            at = np.abs(trace).argmax()
+            error = trace[at] - zoeppritz(UPPER, LOWER, mode, abs(angle))[0]
+            print(angle, mode, f"{across[at]:g} m, {error:.4f}")
+            assert abs(across[at]) <= 6 and abs(error) < 0.015
+
+
+@pytest.mark.parametrize("method", ["pspi", "pspaw"])
+def test_conversions_take_a_converted_arrival_back_to_its_reflector(method):
+    """PP turns partly into S at a hard layer's top. Without conversions, that is a false PS."""
+    soft = 1900, 750, 1900
+    grid = square(401, 121, 6.0)
+    z = grid.z.values
+    background = two_layers(soft, UPPER, 153, grid)
+    layers = zip(soft, UPPER, (2900, 1100, 2000), strict=True)  # which reflects no S
+    whole = uniform([np.select([z < 153, z < 603], [a, b], c) for a, b, c in layers], grid)
+    shots = reflections(background, whole, SURVEY, "xz", nt=280)
+    energy = [
+        np.sum(
+            migrated(shots, background, SURVEY, "xz", method=method, conversions=choice)[1, 130:270]
+            ** 2
+        )
+        for choice in (False, True)
+    ]
+    print(f"{10 * np.log10(energy[0] / energy[1]):.1f} dB")
+    assert energy[1] < energy[0] / 4
