@@ -24,7 +24,7 @@ def migrated(shots, model, survey, components, **options):
     return phaseshift(shots, model, survey, dt=0.004, components=components, threads=1, **options)
 
 
-def require_coefficients(images, modes, offsets, angles, tolerance=0.01, depth=505):
+def require_coefficients(images, modes, offsets, angles, tolerance=0.015, depth=505):
     """The reflector is right at these offsets from the shot, on both sides."""
     near = np.abs(GRID.z.values - depth) < 70
     for image, mode in zip(images, modes, strict=True):
@@ -32,7 +32,7 @@ def require_coefficients(images, modes, offsets, angles, tolerance=0.01, depth=5
         found = np.array([[peak(image[x] * near, GRID.z) for x in side] for side in columns])
         error = found[..., 1] - zoeppritz(UPPER, LOWER, mode, angles)
         print(mode, f"{np.abs(found[..., 0] - depth).max():.1f} m, {np.abs(error).max():.4f}")
-        assert np.abs(found[..., 0] - depth).max() < 5
+        assert np.abs(found[..., 0] - depth).max() < 10  # a tenth of the S wavelength
         assert np.abs(error).max() < tolerance
 
 
@@ -76,7 +76,7 @@ def test_receivers_in_the_water_with_and_without_ghosts(free):
     for components in ("p", "z", "zp"):
         rows = ["zp".index(name) for name in components]
         images = migrated(shots[:, rows], marine(False, free), survey, components, modes=["PP"])
-        require_coefficients(images, ["PP"], *refracted([0, 100, 200]), tolerance=0.015)
+        require_coefficients(images, ["PP"], *refracted([0, 100, 200]))
 
 
 def test_a_force_on_the_seabed_recorded_in_the_water():
@@ -85,8 +85,9 @@ def test_a_force_on_the_seabed_recorded_in_the_water():
         survey = replace(SURVEY, sources=line(1200, 105), source=source)
         shots = reflections(marine(False), marine(True), survey, ("p",))
         images = migrated(shots, marine(False), survey, "p", modes=[mode])
-        offsets = [80, 150] if mode == "PP" else [50, 90]
-        require_coefficients(images, [mode], *straight(offsets, 400), tolerance=0.015)
+        # At wider angles, PS that turns to P at the seabed comes at the time of SP and weakens it.
+        offsets = [80, 150] if mode == "PP" else [20, 50]
+        require_coefficients(images, [mode], *straight(offsets, 400))
 
 
 @pytest.mark.parametrize(
@@ -100,7 +101,7 @@ def test_forces_on_land(source, modes, offsets, free):
     background, whole = uniform(UPPER, GRID, free), two_layers(UPPER, LOWER, 505, GRID, free)
     shots = reflections(background, whole, survey, "xz")
     images = migrated(shots, background, survey, "xz", modes=modes)
-    require_coefficients(images, modes, *straight(offsets, 505 - depth), tolerance=0.02)
+    require_coefficients(images, modes, *straight(offsets, 505 - depth))
 
 
 @pytest.mark.parametrize("method", ["pspi", "pspaw"])

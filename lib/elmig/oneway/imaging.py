@@ -108,7 +108,8 @@ class Imager:
         bottoms = levels.values[:, None] + levels.d
         thickness = np.clip(bottoms - spread.depth(places.values), 0, levels.d).astype(np.float32)
         grid = self._model.grid
-        beneath = grid.z.values > np.maximum(spread.depth(grid.x.values[columns, None]), source[1])
+        top = np.maximum(spread.depth(grid.x.values[columns, None]), source[1])
+        beneath = grid.z.values > top + grid.dz / 4
 
         for pairs in dict.fromkeys(map(pairs_of, self._modes)):
             (down, up), products = pairs[0], [found.products[pair] for pair in pairs]

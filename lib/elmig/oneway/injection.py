@@ -14,7 +14,7 @@ from elmig.oneway.spread import Spread
 from elmig.oneway.waves import P, Rock, fade
 from elmig.simd import LANES
 
-_ALIKE = 0.03  # receivers are taken together if their rock differs by this fraction or less,
+_ALIKE = 0.03  # receivers are taken together if their rock and dip differ by this or less,
 _LEVEL = 1 / 30  # and their depths by this many of the shortest dominant wavelength
 _SHALLOW = 0.1  # S wavelengths under a free surface, within which a receiver is on it
 _NOTCH = 0.2  # the least size of a ghost that is undone in full
@@ -69,7 +69,7 @@ class Injector:
         nyquist = np.abs(line.k) * max(spread.spacing, line.spacing) / np.pi
         band = fade(nyquist, *_UNALIASED) * fade(np.abs(line.k) * line.spacing / np.pi, 0.9, 1.0)
         injected: Injected = {}
-        for members, site, height in self.groups(positions):
+        for members, site, height in self.groups(positions, spread.dips):
             names = usable(site, tuple(spectra), self._split)
             phases = np.outer(line.k, positions[members, 0] - origin).astype(np.float32)
             weights = np.outer(band, lengths[members]).astype(np.float32)
@@ -79,15 +79,10 @@ class Injector:
             # A reversed wave has the opposite slowness, and a P wave the opposite sign.
             p, waves, *_ = response(site)
             lookup = _Lookup(p, line.p)
-            matrix = reception(site, names, potential)[: 2 + self._split, :, ::-1].conj()
-            filters = lookup(matrix)
-            modes = (filters * _blocks(sums @ traces)).sum(axis=1)
-            if (slopes := spread.slopes[members].astype(np.float32)).any():
-                # A wave crosses more of a line that faces it.
-                tangents = -np.gradient(waves.q[: len(modes)].real, p, axis=1).clip(-3, 3)
-                modes -= lookup(tangents) * (filters * _blocks((sums * slopes) @ traces)).sum(
-                    axis=1
-                )
+            dip = round(float(spread.dips[members].mean()), 3)
+            matrix = reception(site, names, potential, dip)[: 2 + self._split, :, ::-1].conj()
+            planes = (sums @ traces).reshape(len(names), line.n, -1, LANES).swapaxes(1, 2)
+            modes = (lookup(matrix) * planes).sum(axis=1)
             modes[P] *= -1
             if potential:
                 modes /= 1j * line.omega
@@ -99,8 +94,8 @@ class Injector:
             injected[level] = injected.get(level, 0) + field
         return injected
 
-    def groups(self, positions: Array) -> Iterator[tuple[list[int], Site, float]]:
-        """Receivers that share a site and a depth, with that site and their depth under its cover."""
+    def groups(self, positions: Array, dips: Array) -> Iterator[tuple[list[int], Site, float]]:
+        """Receivers that share a site, a depth and a dip; that site, and how far under its cover."""
         model = self._model
         columns, rows = model.grid.nearest(positions)
         values = np.array([values[columns, rows] for values in self._properties], float)
@@ -111,6 +106,7 @@ class Injector:
             0 * rows if model.azimuth is None else model.azimuth[columns, rows] / 2,
             model.vs[columns, np.maximum(rows - 1, 0)] == 0,
             positions[:, 1] / (_LEVEL * wavelength),
+            dips / _ALIKE,
         ]
         groups = defaultdict(list)
         for receiver, key in enumerate(np.rint(keys).T.tolist()):
@@ -156,11 +152,6 @@ class Injector:
         field[:count] = packed(modes / line.n)
         transform(field, *line.plan, True)
         return level, field
-
-
-def _blocks(spectra: Array) -> Array:
-    """(component, node, frequency) as (component, block, node, lane)."""
-    return spectra.reshape(*spectra.shape[:2], -1, LANES).swapaxes(1, 2)
 
 
 class _Lookup:

@@ -86,11 +86,34 @@ def usable(site: Site, components: Sequence[str], split: bool) -> str:
 
 
 @lru_cache(256)
-def reception(site: Site, names: str, potential: bool) -> Array:
+def reception(site: Site, names: str, potential: bool, dip: float) -> Array:
     """The matrix (mode, component, p) from the `usable` records to the upgoing modes.
 
+    The records are sums along x over a line that has a `dip`, in radians, and so has the cover.
     One component alone is taken to hold only P. In a fluid, its ghost is left in.
     """
+    level = _level_reception(site, names, potential)
+    if dip == 0:
+        return level
+    p, down, keep, _ = response(site)
+    cosine, sine, q = np.cos(dip), np.sin(dip), down.q.real
+    along, across = p * cosine - q * sine, p * sine + q * cosine
+    matrix = np.array(
+        [
+            [np.interp(slowness, p, row * kept, 0, 0) for row in rows]
+            for slowness, rows, kept in zip(along, level, keep, strict=True)
+        ]
+    )
+    if "x" in names:
+        x, z = matrix[:, 0].copy(), matrix[:, names.index("z")].copy()
+        matrix[:, 0], matrix[:, names.index("z")] = x * cosine - z * sine, x * sine + z * cosine
+    # A wave crosses more of a line that faces it.
+    facing = np.divide(np.maximum(across, 0), q, out=np.zeros_like(q), where=q > 0)
+    return np.asarray(matrix * np.sqrt(facing)[:, None] / cosine)
+
+
+@lru_cache(256)
+def _level_reception(site: Site, names: str, potential: bool) -> Array:
     p, down, _, reflection = response(site)
     up, modes = down.mirrored(), len(down.q)
     matrix = np.zeros((len(p), modes, len(names)), complex)

@@ -21,7 +21,8 @@ _NEIGHBOURS = 12
 class Spread:
     """Receivers at `positions`, about `spacing` apart, each of which stands for `lengths` of x.
 
-    Those are tapered toward the ends, and `slopes` is the line's at each. One receiver alone stands for a `cell`.
+    Those are tapered toward the ends, and `dips` is the line's at each, in radians down toward +x.
+    One receiver alone stands for a `cell`.
     """
 
     def __init__(self, positions: Array, cell: float, wavelength: float) -> None:
@@ -37,7 +38,7 @@ class Spread:
             self.lengths[order] = _evened(x[order], cover.shares[order], self.spacing)
         self.lengths *= self.taper(x)
         reach = max(self.spacing, wavelength / 2)
-        self.slopes = (self.depth(x + reach) - self.depth(x - reach)) / (2 * reach)
+        self.dips = np.arctan2(self.depth(x + reach) - self.depth(x - reach), 2 * reach)
 
     def taper(self, x: Array) -> Array:
         """The weight of a wave that comes up at `x`."""
