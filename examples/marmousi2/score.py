@@ -13,9 +13,10 @@ from elmig import rsf
 ANGLE = np.radians(20)  # of incidence, typical of the stack
 MUTED = 200  # metres below the seabed whose reflections go with the direct wave
 DEEPEST = 2500
+BOTTOM = 150  # metres over the model's base, where the wavelet needs what lies below it
 
 
-def reflectivity(vp, vs, rho):
+def reflectivity(vp, vs, rho, dot_product):
     """Aki and Richards' linear PP and PS coefficients between each sample and the next."""
     (a, da), (b, db), (r, dr) = (((v[:, 1:] + v[:, :-1]) / 2, np.diff(v)) for v in (vp, vs, rho))
     p, cos_i = np.sin(ANGLE) / a, np.cos(ANGLE)
@@ -24,15 +25,15 @@ def reflectivity(vp, vs, rho):
     db_b = np.divide(db, b, out=np.zeros_like(b), where=b > 0)
     pp = (1 - 4 * shear) * dr / r / 2 + da / a / (2 * cos_i**2) - 4 * shear * db_b
     ps = (1 - 2 * shear + 2 * cross) * dr / r - 4 * (shear - cross) * db_b
-    ps *= -p * a / (2 * np.cos(j)) * np.sin(ANGLE + j)  # the sine is the dot product's
+    ps *= -p * a / (2 * np.cos(j)) * (np.sin(ANGLE + j) if dot_product else 1)
     solid = vs[:, :-1] > 0  # the seabed is in the migration model, so it is not imaged
     return pp * solid, ps * solid
 
 
-def in_band(spikes, slowness, dz, freq, power):
-    """`spikes` convolved in vertical time with the wavelet whose spectrum is f^power Ricker^2."""
+def in_band(spikes, slowness, dz, freq, slope, rickers):
+    """`spikes` convolved in vertical time with the wavelet of spectrum f^slope Ricker^rickers."""
     f, lags = np.linspace(0, 4 * freq, 200), np.linspace(0, 3 / freq, 600)
-    spectrum = f ** (4 + power) * np.exp(-2 * (f / freq) ** 2)
+    spectrum = f**slope * (f**2 * np.exp(-((f / freq) ** 2))) ** rickers
     wavelet = np.cos(2 * np.pi * np.outer(lags, f)) @ spectrum / spectrum.sum()
     bottoms = np.cumsum(slowness, axis=1) * dz
     centres = bottoms - slowness * dz / 2
@@ -50,17 +51,23 @@ def main(*paths):
     z, x = header.axes[:2]
     down = np.cos(ANGLE) / vp0
     up = np.sqrt(1 / np.where(vs0 > 0, vs0, vp0) ** 2 - (np.sin(ANGLE) / vp0) ** 2)
-    pp, ps = reflectivity(vp, vs, rho)
+    rtm = header.keys["ic"] == "vector"
+    pp, ps = reflectivity(vp, vs, rho, dot_product=rtm)
     freq = float(header.keys["freq"])
-    truth = [in_band(pp, 2 * down, z.d, freq, power=2), in_band(ps, down + up, z.d, freq, power=0)]
+    pp_shape, ps_shape = ((2, 2), (0, 2)) if rtm else ((0, 1), (0, 1))
+    truth = [
+        in_band(pp, 2 * down, z.d, freq, *pp_shape),
+        in_band(ps, down + up, z.d, freq, *ps_shape),
+    ]
     rsf.write(paths[7], truth, header.axes, modes="PP,PS", label="Reflectivity")
 
     seabed = z.values[np.argmax(vs > 0, axis=1)][:, None]
     under_shots = ((x.values >= sou[:, 0].min()) & (x.values <= sou[:, 0].max()))[:, None]
-    lit = under_shots & (z.values >= seabed + MUTED) & (z.values <= DEEPEST)
+    deepest = min(DEEPEST, round(z.last - BOTTOM, -1))
+    lit = under_shots & (z.values >= seabed + MUTED) & (z.values <= deepest)
     for mode, found, true in zip(("PP", "PS"), image, truth, strict=True):
         print(
-            f"{mode} correlation above {DEEPEST} m: {np.corrcoef(found[lit], true[lit])[0, 1]:.3f}"
+            f"{mode} correlation above {deepest:g} m: {np.corrcoef(found[lit], true[lit])[0, 1]:.3f}"
         )
 
 

@@ -22,6 +22,7 @@ from elmig.fronts.table import Table as Table
 from elmig.migration.angles import AngleGathers as AngleGathers
 from elmig.migration.reverse_time import rtm as rtm
 from elmig.modes.snapshots import decompose as decompose
+from elmig.oneway.migration import phaseshift as phaseshift
 from elmig.physics.coefficients import zoeppritz as zoeppritz
 from elmig.physics.sections import reflectivity as reflectivity
 from elmig.plotting.figure import plot as plot

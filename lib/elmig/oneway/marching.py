@@ -11,7 +11,7 @@ import numpy as np
 
 from elmig.axis import Array
 from elmig.oneway.kernels.fourier import NODE, transform
-from elmig.oneway.kernels.steps import collect, make_lens, refract, spread
+from elmig.oneway.kernels.steps import collect, make_lens, refract, split_step, spread
 from elmig.oneway.operators import Line, Store, Term
 from elmig.oneway.waves import SV, P
 
@@ -62,27 +62,31 @@ class Wavefields:
             self._convert(step.conversions)
         for kind, lens in self._lenses.items():
             make_lens(lens, self._omega, step.delay[kind])
-        self._refract(step)
         self._steps += 1
-        before = self._steps % 2 == 0
-        for wave, spare in self._spare.items():
-            spare.fill(0)
+        plan, before = self._line.plan, self._steps % 2 == 0
+        if len(step.shifts) == len(self._fields):
+            for term in step.shifts:
+                lens = self._lens(term.source, step)
+                split_step(self._fields[term.source], self._table(term), *lens, plan)
+            return
+        for wave, field in self._fields.items():
+            refract(field, *self._lens(wave, step))
+            self._spare[wave].fill(0)
             if not before:
-                transform(self._fields[wave], *self._line.plan, False)
+                transform(field, *plan, False)
         apply = collect if before else spread
         for term in step.shifts:
             given, out = self._fields[term.source], self._spare[term.target]
-            apply(given, self._table(term), term.window, out, self._row, self._line.plan)
+            apply(given, self._table(term), term.window, out, self._row, plan)
         self._fields, self._spare = self._spare, self._fields
-        if before:
-            for field in self._fields.values():
-                transform(field, *self._line.plan, True)
-        self._refract(step)
-
-    def _refract(self, step: Step) -> None:
         for wave, field in self._fields.items():
-            kind, sides = min(wave, SV), self._sides[wave]
-            refract(field, self._lenses[kind], step.gain[kind, sides.start : sides.stop])
+            if before:
+                transform(field, *plan, True)
+            refract(field, *self._lens(wave, step))
+
+    def _lens(self, wave: int, step: Step) -> tuple[Array, Array]:
+        kind, sides = min(wave, SV), self._sides[wave]
+        return self._lenses[kind], step.gain[kind, sides.start : sides.stop]
 
     def _convert(self, terms: Sequence[Term]) -> None:
         """Rotate P and S into each other, as three shears so that their energy is kept."""

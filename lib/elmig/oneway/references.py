@@ -1,5 +1,6 @@
 """The reference media of split-step and of PSPI in isotropic rock."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Protocol
 
@@ -30,7 +31,7 @@ class References(Protocol):
 
 def rounded(value: float, grain: float = _GRAIN) -> float:
     """A positive number, to within the fraction `grain`."""
-    return float(np.exp(grain * round(np.log(value) / grain)))
+    return math.exp(grain * round(math.log(value) / grain))
 
 
 class SplitStep:
@@ -40,12 +41,15 @@ class SplitStep:
         self._slabs = slabs
 
     def shifts(self, slab: int, columns: Array, waves: Sequence[int]) -> list[Term]:
-        terms, whole = [], np.ones(len(columns), np.float32)
-        for wave in waves:
-            local = self._slabs.slowness[min(wave, SV), slab, columns.min() : columns.max() + 1]
-            reference = float(local[0]) if _is_uniform(local) else rounded(local.mean())
-            terms.append(Term(wave, wave, (isotropic_shift, reference), whole))
-        return terms
+        local = self._slabs.slowness[:, slab, columns[0] : columns[-1] + 1]
+        references = [
+            first
+            if abs(total / local.shape[1] - first) < _UNIFORM * first
+            else rounded(total / local.shape[1])
+            for first, total in zip(local[:, 0].tolist(), local.sum(axis=1).tolist(), strict=True)
+        ]
+        whole = np.ones(len(columns), np.float32)
+        return [Term(w, w, (isotropic_shift, references[min(w, SV)]), whole) for w in waves]
 
     def conversions(self, slab: int, columns: Array) -> list[Term]:
         return []
@@ -86,10 +90,6 @@ class Interpolation:
                 if weights.any():
                     terms.append(Term(SV, P, (converted, rock, lower, SV), weights.astype("f4")))
         return terms
-
-
-def _is_uniform(slowness: Array) -> bool:
-    return bool(slowness.max() <= slowness.min() * (1 + _UNIFORM))
 
 
 def _ladders(local: Array) -> Array:

@@ -135,7 +135,10 @@ class Migration:
             positions = survey.spread(shot)[survey.live(shot)]
             if len(positions):
                 require_level(positions, shot)
-                sites |= {site for _, site, _ in self._injector.groups(positions, np.zeros(len(positions)))}
+                sites |= {
+                    site
+                    for _, site, _ in self._injector.groups(positions, np.zeros(len(positions)))
+                }
         used = {site: usable(site, self._components, self._split) for site in sites}
         for site, names in used.items():
             if not names:

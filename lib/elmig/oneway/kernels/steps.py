@@ -38,14 +38,34 @@ def make_lens(lens: Array, omega: Array, delay: Array) -> None:
             put(row, node, _turned(frequencies * delay[node]))
 
 
+@inline
+def _refract(row: Array, phases: Array, gains: Array) -> None:
+    for node in range(len(row)):
+        put(row, node, scaled(times(get(row, node), get(phases, node)), gains[node]))
+
+
 @kernel
 def refract(field: Array, lens: Array, gain: Array) -> None:
     """Multiply by a thin `lens`, and by `gain` (side, node)."""
     for block in range(len(lens)):
         for side in range(len(field)):
-            row, phases, gains = field[side, block], lens[block], gain[side]
+            _refract(field[side, block], lens[block], gain[side])
+
+
+@kernel
+def split_step(
+    field: Array, table: Array, lens: Array, gain: Array, plan: tuple[Array, Array]
+) -> None:
+    """A whole step with one reference, each row while it is in the cache."""
+    for block in range(len(lens)):
+        for side in range(len(field)):
+            row, operator = field[side, block], table[block]
+            _refract(row, lens[block], gain[side])
+            forward(row, plan[0], plan[1])
             for node in range(len(row)):
-                put(row, node, scaled(times(get(row, node), get(phases, node)), gains[node]))
+                put(row, node, times(get(row, node), get(operator, node)))
+            inverse(row, plan[0], plan[1])
+            _refract(row, lens[block], gain[side])
 
 
 @kernel

@@ -1,0 +1,46 @@
+"""Find the steepest dip at which each impulse response lies on the exact isochron.
+
+Usage: check.py SCALAR PSPI PSPAW. Where the speed rises evenly along x, the isochron is a circle.
+A response is on it while its envelope peaks within a tenth of the P wavelength.
+"""
+
+import sys
+
+import numpy as np
+from scipy.ndimage import map_coordinates
+from scipy.signal import hilbert
+
+from elmig import rsf
+
+SOURCE, SPEED, GRADIENT, ONE_WAY_TIME = 1300.0, 2800.0, 1.0, 0.375
+RADIUS = SPEED / GRADIENT * np.sinh(GRADIENT * ONE_WAY_TIME)
+CENTRE = SOURCE + SPEED / GRADIENT * (np.cosh(GRADIENT * ONE_WAY_TIME) - 1)
+DIPS = np.arange(90)
+
+
+def steepest(path):
+    """In degrees, on the slow side and on the fast."""
+    images, header = rsf.read(path)
+    image, spacing = images.reshape(images.shape[-2:]), header.axes[0].d
+    errors, reached = np.arange(-300.0, 300.0), []
+    for angles in np.radians([-DIPS, DIPS]):
+        x, z = (np.outer(part(angles), RADIUS + errors) for part in (np.sin, np.cos))
+        envelope = np.abs(hilbert(map_coordinates(image, [(CENTRE + x) / spacing, z / spacing])))
+        speed = SPEED + GRADIENT * (CENTRE + RADIUS * np.sin(angles) - SOURCE)
+        right = np.abs(errors[envelope.argmax(axis=1)]) <= 0.1 * speed / float(header.keys["freq"])
+        right &= envelope.max(axis=1) >= 0.1 * envelope[0].max()
+        reached.append(DIPS[np.append(right, False).argmin() - 1] if right[0] else 0)
+    print(
+        f"{header.keys['method']}: right to {reached[0]} degrees on the left, {reached[1]} on the right"
+    )
+    return np.array(reached)
+
+
+def main(*paths):
+    scalar, *others = map(steepest, paths)
+    if np.min(others - scalar) < 10:
+        sys.exit("PSPI and PSPAW should reach dips at least 10 degrees steeper than split-step")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
