@@ -1,0 +1,1 @@
+"""Stolt migration in frequency and wavenumber, and velocity analysis on its images."""

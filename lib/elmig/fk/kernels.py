@@ -1,0 +1,213 @@
+"""The inner loops of Stolt migration: the change of variable, and the illumination.
+
+ks and kg are the horizontal wavenumbers of the source's and the receiver's leg, both drawn
+downward to the reflector. Their sum is the image's kx. `down` and `up` are the legs' speeds.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from elmig.axis import Array
+from elmig.jit import inline, kernel
+from elmig.simd import load, store, total
+
+TAPS = 8  # samples in frequency behind each interpolated one
+PHASES = 1024  # tabulated places between two samples
+SINES = 4096  # steps from 0 to 1 in a table by the sine of the angle of incidence
+SPARE_BINS = 3  # take the angles before the first bin and after the last
+
+_ZERO, _HALF, _ONE, _TWO, _THREE, _TINY = np.array([0, 0.5, 1, 2, 3, 1e-30], np.float32)
+# Cosines of 85 and 75 degrees. Flatter legs travel too far for any padding, so they fade out.
+_GRAZING, _STEEP_ENOUGH = np.array([0.087, 0.259], np.float32)
+_MOST_PARTS = 32
+
+
+class Legs(NamedTuple):
+    """The speeds of a mode, and the sines of incidence between which it fades out."""
+
+    down: Any
+    up: Any
+    whole: Any
+    gone: Any
+
+
+@inline
+def change_of_variable(ks: Any, kg: Any, kz: Any, down: Any, up: Any) -> tuple[Any, Any, Any]:
+    """omega(kz), its derivative, and the source leg's share of kz: Etgen's eqs. 22, 23 and A.1.
+
+    Both legs have one frequency, so down^2 (ks^2 + kzs^2) = up^2 (kg^2 + (kz - kzs)^2). The root
+    kzs is taken in the form that does not divide by down^2 - up^2, so it holds for PP too.
+    """
+    g = (up * up) / (down * down)
+    c = g * (kz * kz + kg * kg) - ks * ks
+    kzs = c / (g * kz + np.sqrt(max(g * g * kz * kz + (_ONE - g) * c, _TINY)))
+    kzg = kz - kzs
+    omega = down * np.sqrt(ks * ks + kzs * kzs)
+    return omega, up * up * kzs * kzg / max(omega * (g * kzg + kzs), _TINY), kzs
+
+
+@inline
+def _ramp(value: Any, none: Any, full: Any) -> Any:
+    """A smooth step from 0 to 1."""
+    t = min(max((value - none) / (full - none), _ZERO), _ONE)
+    return t * t * (_THREE - _TWO * t)
+
+
+@inline
+def _vertical(omega: float, ks: float, kg: float, legs: Legs) -> Any:
+    """kz(omega): eqs. 14 and 15."""
+    kzs2, kzg2 = (omega / legs.down) ** 2 - ks * ks, (omega / legs.up) ** 2 - kg * kg
+    return np.sqrt(max(kzs2, 0.0)) + np.sqrt(max(kzg2, 0.0))
+
+
+@inline
+def _plan(ks: Any, kg: Any, kz: Array, legs: Legs, steps: Any, odd: bool, plan: Array) -> None:
+    """For each kz: its frequency in `steps` a rad/s, its weight, and its sine of incidence."""
+    places, weights, sines = plan[0], plan[1], plan[2]
+    down, up, whole, gone = legs
+    kx = ks + kg
+    for j in range(len(kz)):
+        omega, jacobian, kzs = change_of_variable(ks, kg, kz[j], down, up)
+        period = _ONE / max(omega, _TINY)
+        sine = (ks * kz[j] - kzs * kx) * down * period / np.sqrt(kx * kx + kz[j] * kz[j])
+        flattest = min(kzs * down, (kz[j] - kzs) * up) * period
+        weight = jacobian * _ramp(abs(sine), gone, whole) * _ramp(flattest, _GRAZING, _STEEP_ENOUGH)
+        places[j] = omega * steps + _HALF
+        weights[j] = -weight if odd and sine < _ZERO else weight
+        sines[j] = min(abs(sine), _ONE)
+
+
+@inline
+def _add(sums: Array, at: int, real: Any, imaginary: Any, weight: Any) -> None:
+    store(sums, 16 * at, load(sums, 16 * at) + real * weight)
+    store(sums, 16 * at + 8, load(sums, 16 * at + 8) + imaginary * weight)
+
+
+@kernel
+def remap(
+    spectrum: Array,
+    wavenumbers: tuple[Array, Array, Array],
+    rows: Array,
+    d_omega: float,
+    taps: Array,
+    legs: Legs,
+    odd: bool,
+    bins: Array,
+    scratch: tuple[Array, Array],
+    out: Array,
+) -> None:
+    """Regrid from omega to kz and sum over kg (eqs. 20 and 21), for some `rows` of `out`.
+
+    `spectrum` is (kx, kg, omega), as pairs of floats, and repeats in kx. `out` is (panel, kx, kz):
+    the stack, and then any angle bins, between which the table `bins` places each sine. If `odd`,
+    negative angles of incidence are negated. The sums stay in eight lanes until a row is done.
+    """
+    kx, kg, kz = wavenumbers
+    plan, sums = scratch
+    repeat, _, length = spectrum.shape
+    panels, count = len(out), len(kz)
+    top = length // 2 - TAPS
+    steps = np.float32(PHASES / d_omega)
+    for row in rows:
+        for column in range(len(kg)):
+            ks = kx[row] - kg[column]
+            lowest = max(abs(ks) * legs.down, abs(kg[column]) * legs.up)
+            if lowest >= top * d_omega:
+                continue
+            first = int(_vertical(lowest, ks, kg[column], legs) / kz[0])
+            last = min(int(_vertical(top * d_omega, ks, kg[column], legs) / kz[0]), count)
+            _plan(ks, kg[column], kz[first:last], legs, steps, odd, plan)
+            start = ((row - len(kx) // 2) % repeat * len(kg) + column) * length
+            for j in range(last - first):
+                weight = plan[1, j]
+                if weight == 0:
+                    continue
+                place = min(int(plan[0, j]), top * PHASES)
+                at, tap = start + 2 * (place // PHASES), 32 * (place % PHASES)
+                early, late = load(spectrum, at), load(spectrum, at + 8)
+                real = early * load(taps, tap) + late * load(taps, tap + 8)
+                imaginary = early * load(taps, tap + 16) + late * load(taps, tap + 24)
+                _add(sums, first + j, real, imaginary, weight)
+                if panels > 1:
+                    between = bins[int(plan[2, j] * SINES + _HALF)]
+                    at, share = (1 + int(between)) * count + first + j, between % _ONE
+                    _add(sums, at, real, imaginary, weight * (_ONE - share))
+                    _add(sums, at + count, real, imaginary, weight * share)
+        for panel in range(panels):
+            for j in range(count):
+                at = 16 * (panel * count + j)
+                real, imaginary = load(sums, at), load(sums, at + 8)
+                out[panel, row, j] = complex(total(real), total(imaginary))
+                store(sums, at, real * _ZERO)
+                store(sums, at + 8, real * _ZERO)
+
+
+@inline
+def _between(values: Array, place: float) -> Any:
+    """Linear interpolation, which is 0 outside."""
+    if not 0 <= place < len(values) - 1:
+        return 0.0
+    before = int(place)
+    return values[before] + (values[before + 1] - values[before]) * (place - before)
+
+
+@kernel
+def illuminate(
+    points: tuple[Array, Array],
+    shots: Array,
+    covered: Array,
+    spacing: float,
+    times: tuple[float, float],
+    legs: Legs,
+    vertical_force: bool,
+    bins: Array,
+    finest: float,
+    inset: float,
+    out: Array,
+) -> None:
+    """The angles, in radians, from which shots light a level reflector at each (x, depth).
+
+    A row of `shots` is x, its share of the line, and the offset and depth of the first node of its
+    spread, whose nodes are `covered` from 0 to 1. Depths are below the sources. `out` is (panel, x,
+    depth): the strongest shot, all whose reflection meets their spread, those of them that arrive
+    within `times`, and any angle bins of the last. Shots are spread over their shares in parts
+    that subtend at most `finest` radians. A spread must also reach `inset` times the root of the
+    ray's length beyond the ray.
+    """
+    xs, depths = points
+    widest = legs.gone / np.sqrt(1 - legs.gone**2)
+    for shot in range(len(shots)):
+        source, share = shots[shot, 0], shots[shot, 1]
+        for k in range(len(depths)):
+            down, up = depths[k], depths[k] - shots[shot, 3]
+            if min(down, up) <= 0:
+                continue
+            parts = min(int(share / (down * finest)) + 1, _MOST_PARTS)
+            for i in range(len(xs)):
+                if abs(xs[i] - source) > down * widest + share:
+                    continue
+                for part in range(parts):
+                    across = xs[i] - source - share * ((part + 0.5) / parts - 0.5)
+                    path = np.sqrt(across * across + down * down)
+                    angle = share / parts * down / (path * path)
+                    angle *= down / path if vertical_force else 1.0
+                    out[0, i, k] = max(out[0, i, k], angle)
+
+                    sine = across / path
+                    back = sine * legs.up / legs.down
+                    rise = up / np.sqrt(1 - back * back)
+                    lands = across + rise * back - shots[shot, 2]
+                    angle *= _between(covered[shot], lands / spacing)
+                    if inset:
+                        lands += np.copysign(inset * np.sqrt(path + rise), across)
+                        angle *= _between(covered[shot], lands / spacing)
+                    angle *= _ramp(abs(sine), legs.gone, legs.whole)
+                    out[1, i, k] += angle
+                    if not times[0] <= path / legs.down + rise / legs.up <= times[1]:
+                        continue
+                    out[2, i, k] += angle
+                    if len(out) > 3:
+                        between = bins[int(abs(sine) * SINES + 0.5)]
+                        out[3 + int(between), i, k] += angle * (1 - between % 1)
+                        out[4 + int(between), i, k] += angle * (between % 1)

@@ -1,0 +1,109 @@
+"""elmig-stolt."""
+
+from elmig.axis import Axis
+from elmig.cli.call import Call
+from elmig.cli.cubes import cube_header, speed_unit
+from elmig.cli.images import ANGLE_KEYS, ImageOutputs, image_header, require_velocity
+from elmig.cli.models import ModelKeys
+from elmig.cli.params import BOOLEAN, COUNT, FILE_OR_NUMBER, POSITIVE, Param, choice, list_of
+from elmig.cli.program import Program, convert
+from elmig.cli.surveys import Gathers
+from elmig.errors import ElmigError
+
+_SPEED_STEP, _RATIO_STEP = 0.02, 0.05
+_STEPS_IN_SPEED = 20  # so that a dv= below 1 is in km/s
+
+
+@Program(
+    input="separated shot gathers: time, receiver, component (P, S), shot",
+    output="images: z, x, mode; or with nv= or nratio=, a cube: z, x, P speed, Vp/Vs, mode",
+    params=[
+        Param("modes", list_of(choice("PP", "PS")), "the images to make", default="PP,PS"),
+        Param(
+            "rho",
+            FILE_OR_NUMBER,
+            "density at the sources, to which the images are proportional",
+            "kg/m3",
+            default="2000",
+        ),
+        Param(
+            "angle",
+            POSITIVE,
+            "the widest angle of incidence, up to 75; the last 10 degrees fade out",
+            "degrees",
+            default="50",
+        ),
+        Param(
+            "polarity",
+            choice("angle", "offset"),
+            "negate S by the sign of the angle of incidence, which holds at any dip, or of offset",
+            default="angle",
+        ),
+        Param("nv", COUNT, "P speeds to scan"),
+        Param("ov", POSITIVE, "the first; by default the scan is centred on vp=", "m/s"),
+        Param("dv", POSITIVE, "their step; 2% of vp= if not given", "m/s"),
+        Param("nratio", COUNT, "values of Vp/Vs to scan"),
+        Param("oratio", POSITIVE, "the first; by default the scan is centred on vp= over vs="),
+        Param("dratio", POSITIVE, f"their step; {_RATIO_STEP} if not given"),
+        *ANGLE_KEYS,
+    ],
+    model=True,
+    survey=True,
+    example="< shots.rsf elmig-separate vp=2400 vs=1380 | elmig-stolt vp=2400 vs=1380 nz=200 dz=5 "
+    "> stolt.rsf",
+    paper="Etgen 1988, Elastic prestack migration of two component data, SEP-57, 289",
+)
+def main(call: Call) -> None:
+    """Migrate separated gathers to PP and PS images at constant speeds, by Stolt's method.
+
+    It needs vp=, vs= and a grid. It bins the traces and sees to the polarity of S itself. One
+    shot's image peaks at the reflection coefficient, and a stack at its mean.
+
+    nv= and nratio= scan speeds to a cube for velpick, with one forward transform. The model may
+    then vary, and gives the rock at the sources and receivers. PP repeats for every Vp/Vs.
+    """
+    earth = ModelKeys(call, idle=() if "PS" in call["modes"] else ("vs",))
+    gathers = Gathers(call, earth.length)
+    model, axes = earth.model(gathers.survey)
+    keys = gathers.header.keys
+    potential = keys.get("quantity") == "potential"
+    if not potential:
+        require_velocity(gathers)
+
+    from elmig.fk.prestack import Options, Scan
+    from elmig.fk.site import Site
+
+    site = Site.of(model, gathers.survey, call["modes"])
+    options = Options(
+        gathers.time.d,
+        gathers.time.o,
+        gathers.components,
+        flipped=convert("the header's flip", keys.get("flip", "n"), BOOLEAN),
+        potential=potential,
+        progress=call.progress(),
+        **call.options("modes", "angle", "polarity", "threads"),
+    )
+    unit = speed_unit(call["ov"] or (call["dv"] or 1) * _STEPS_IN_SPEED, earth.length)
+    vp = _trials(call, "v", site.vp, _SPEED_STEP * site.vp, unit)
+    ratio = _trials(call, "ratio", site.ratio, _RATIO_STEP, 1.0)
+    scan = Scan(model, gathers.survey, options, vp, ratio)
+    header = image_header(gathers.header, axes, call["modes"])
+    if scan.scanning:
+        header = cube_header(header, scan.vp, scan.ratio, site.datum)
+    outputs = ImageOutputs(call, header)
+    if outputs.angles:
+        outputs.write(scan.gathers(gathers, outputs.angles))
+    else:
+        for image in scan.images(gathers):
+            outputs.write(image)
+
+
+def _trials(call: Call, name: str, middle: float, step: float, unit: float) -> Axis | None:
+    """The axis that the keys n, o and d of a `name` give, in SI."""
+    n, o, d = (call[part + name] for part in "nod")
+    if n is None:
+        if o or d:
+            raise ElmigError(f"o{name}= and d{name}= belong to a scan; give n{name}= too")
+        return None
+    step = d * unit if d else step
+    return Axis(n, o * unit if o else middle - step * (n - 1) / 2, step)
