@@ -29,9 +29,9 @@ _STEPS_IN_SPEED = 20  # so that a dv= below 1 is in km/s
         Param(
             "angle",
             POSITIVE,
-            "the widest angle of incidence, up to 75; the last 10 degrees fade out",
+            "the widest angle of incidence, up to 75, of which the last 10 fade out; if not given, "
+            "50, or 40 in a scan",
             "degrees",
-            default="50",
         ),
         Param(
             "polarity",

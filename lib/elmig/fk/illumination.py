@@ -3,8 +3,6 @@
 A reflector's dip is unknown, so the shots that record it are counted as if it were level.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from elmig.axis import Array, Axis
@@ -20,33 +18,28 @@ _INSET = 0.6  # Fresnel zones from the far end of a spread, within which a bin i
 _LIT = 0.3  # of what a bin gets from an endless line, half of it from each side
 
 
-class StackWeights:
-    """The factor that makes the stack of `legs` a mean, and those of a scan's other `trials`.
+def stack_weights(spectra: Spectra, legs: Legs, grid: Grid, ratio: float) -> Array:
+    """The factor (x, z) that makes the stack a mean, if the rock's own Vp/Vs is that of `legs`.
 
-    A trial gets the geometric mean of its own factor and that of `legs` at the same vertical time.
-    Its power is then a normalised correlation, which favours neither fast nor slow trials.
+    Over a given spread, the sum goes as the root of a trial Vp/Vs but the illumination as the trial
+    itself, which would bias the picks. So the factor is then the geometric mean of the trial's and
+    that of the rock's own `ratio`, at the same vertical time.
     """
+    weights = _reciprocal(spectra, legs, grid, 1.0)
+    own = legs._replace(up=np.float32(legs.down / ratio))
+    if np.isclose(own.up, legs.up):
+        return weights
+    stretch = slowness_of(legs) / slowness_of(own)
+    return np.asarray(np.sqrt(weights * _reciprocal(spectra, own, grid, stretch)))
 
-    def __init__(self, spectra: Spectra, legs: Legs, trials: Sequence[Legs], grid: Grid) -> None:
-        self._spectra, self._legs = spectra, legs
-        self._coarse = _Coarse(spectra, grid, [self._stretch(trial) for trial in (legs, *trials)])
-        self._own = self._of(legs)
 
-    def of(self, trial: Legs) -> Array:
-        """The factor (x, z)."""
-        own = self._coarse.refine(self._own, self._stretch(trial))
-        return own if trial == self._legs else np.sqrt(own * self._coarse.refine(self._of(trial)))
-
-    def _stretch(self, trial: Legs) -> float:
-        return slowness_of(trial) / slowness_of(self._legs)
-
-    def _of(self, legs: Legs) -> Array:
-        """The divisor is never less than one shot's, so a shot alone is true at any dip."""
-        places = self._coarse.x.values, self._coarse.depth.values
-        strongest, met, recorded = _light(self._spectra, legs, *places)
-        floor = _FLOOR * np.maximum(strongest, met).max(axis=0)
-        divisor = np.maximum(np.maximum(recorded, strongest), floor)
-        return np.asarray(np.divide(1, divisor, out=np.zeros_like(divisor), where=divisor > 0))
+def _reciprocal(spectra: Spectra, legs: Legs, grid: Grid, stretch: float) -> Array:
+    """Illumination is taken as no less than one shot's, so a shot alone is true at any dip."""
+    coarse = _Coarse(spectra, grid, stretch)
+    strongest, met, recorded = _light(spectra, legs, coarse.x.values, coarse.depth.values)
+    floor = _FLOOR * np.maximum(strongest, met).max(axis=0)
+    divisor = np.maximum(np.maximum(recorded, strongest), floor)
+    return coarse.refine(np.divide(1, divisor, out=np.zeros_like(divisor), where=divisor > 0))
 
 
 def divide_bins(
@@ -74,21 +67,21 @@ def divide_bins(
 class _Coarse:
     """Points (`x`, `depth`) under the survey and the `grid`, as dense as illumination needs.
 
-    They reach the grid's depths times any of the `stretches`.
+    They stand for the grid's depths times `stretch`.
     """
 
-    def __init__(self, spectra: Spectra, grid: Grid, stretches: Sequence[float] = (1.0,)) -> None:
+    def __init__(self, spectra: Spectra, grid: Grid, stretch: float = 1.0) -> None:
         (left, right), step = spectra.layout.span, _COARSE * spectra.layout.wavelength
-        self._xs, self._depths = grid.x.values, grid.z.values - spectra.site.datum
+        self._xs, self._depths = grid.x.values, (grid.z.values - spectra.site.datum) * stretch
         self._top = max(spectra.shots[:, 3].max(), 0.0)
         self.x = _nodes(min(left, grid.ox), max(right, grid.x.last), max(step, grid.dx))
-        first = max(self._depths[0] * min(stretches), self._top + step / 2)
-        self.depth = _nodes(first, self._depths[-1] * max(stretches), max(step, grid.dz))
+        first = max(self._depths[0], self._top + step / 2)
+        self.depth = _nodes(first, self._depths[-1], max(step, grid.dz))
 
-    def refine(self, values: Array, stretch: float = 1.0) -> Array:
+    def refine(self, values: Array) -> Array:
         """`values` (..., x, depth) on the grid. They are 0 down to the deepest spread."""
         values = _linear(values.swapaxes(-1, -2), self.x, self._xs).swapaxes(-1, -2)
-        values = _linear(values, self.depth, self._depths * stretch)
+        values = _linear(values, self.depth, self._depths)
         return np.asarray(values * (self._depths > self._top))
 
 

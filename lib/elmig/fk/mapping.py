@@ -10,6 +10,7 @@ from elmig.fk.kernels import PHASES, SINES, SPARE_BINS, TAPS, Legs
 from elmig.fk.spectra import Spectra
 from elmig.shots import Team
 
+WIDEST = 75.0  # degrees of incidence
 _KAISER = 6.3  # the window that errs least when the traces fill half of their padded length
 _UNALIASED = (0.6, 0.9)  # cycles from one shot to the next, between which angle gathers fade out
 _FADE = 10.0  # degrees before the widest angle of incidence
@@ -19,6 +20,15 @@ def legs_of(down: float, up: float, angle: float) -> Legs:
     """A mode's legs, for angles of incidence up to `angle` degrees."""
     sines = np.sin(np.radians([max(angle - _FADE, angle / 2), angle]))
     return Legs(*np.array([down, up, *sines], np.float32))
+
+
+def with_slownesses_of(vp: float, trial: Legs) -> Legs:
+    """A `trial` that admits the plane waves which its angles would admit at the speed `vp`.
+
+    If each trial muted the data differently, stack power would favour the one that kept the most.
+    """
+    scale = min(trial.down / vp, np.sin(np.radians(WIDEST)) / trial.gone)
+    return trial._replace(whole=np.float32(trial.whole * scale), gone=np.float32(trial.gone * scale))
 
 
 def slowness_of(legs: Legs) -> float:

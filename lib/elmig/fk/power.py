@@ -11,7 +11,7 @@ from elmig.fk.cube import Cube, index_on, sample
 
 PER_PERIOD = 20  # samples in time
 _FAINTEST = 1e-4  # of the largest power: what is added to it before its logarithm is interpolated
-_CONTRAST = 1.1  # a peak's power over the least that the same event has in the scan
+_CONTRAST = 1.02  # a peak's power over the least that the same event has in the scan
 _WEAKEST_COLUMN = 0.1  # of the strongest: below it, a column counts as that strong
 _STIFFNESS = 0.01  # of the field over one period or one column; the strongest pick weighs 1
 

@@ -11,10 +11,10 @@ from elmig.axis import Array, Axis
 from elmig.earth.model import Model
 from elmig.earth.survey import Survey
 from elmig.errors import ElmigError, warn
-from elmig.fk.illumination import StackWeights, divide_bins
+from elmig.fk.illumination import divide_bins, stack_weights
 from elmig.fk.kernels import Legs
 from elmig.fk.layout import Layout
-from elmig.fk.mapping import Mapping, legs_of
+from elmig.fk.mapping import WIDEST, Mapping, legs_of, with_slownesses_of
 from elmig.fk.polarity import incidence_signs
 from elmig.fk.site import Site, doubt_relief, require_uniform
 from elmig.fk.spectra import Spectra, Wave
@@ -23,7 +23,9 @@ from elmig.migration.angles import AngleGathers, require_angles
 from elmig.migration.records import Records
 from elmig.shots import Progress, ShotRunner, Team
 
-_WIDEST = 75.0  # degrees
+# Degrees. Contrasts of up to 30% are critical beyond the first. The phase starts to turn well before
+# that, which a scan would take for moveout.
+_IMAGE_ANGLE, _SCAN_ANGLE = 50.0, 40.0
 _SPARSE = 1.0  # P wavelengths between shots
 _FORWARD = 1.0  # the cost of the forward transform, in images
 
@@ -35,7 +37,7 @@ class Options(NamedTuple):
     t0: float = 0.0
     components: Sequence[str] = ("P", "S")
     modes: Sequence[str] = ("PP", "PS")
-    angle: float = 50.0
+    angle: float | None = None
     polarity: str = "angle"
     flipped: bool = False
     potential: bool = False
@@ -52,7 +54,7 @@ def stolt(
     t0: float = 0.0,
     components: Sequence[str] = ("P", "S"),
     modes: Sequence[str] = ("PP", "PS"),
-    angle: float = 50.0,
+    angle: float | None = None,
     polarity: str = "angle",
     flipped: bool = False,
     potential: bool = False,
@@ -69,7 +71,8 @@ def stolt(
     `flipped` or are `potential`s. The `model` is uniform and isotropic, and gives the grid.
 
     One shot's image peaks at the reflection coefficient, and a stack at its mean over the recorded
-    angles of incidence, up to `angle` degrees. `polarity` negates S where the "angle" of incidence
+    angles of incidence, up to `angle` degrees: 50 by default, or 40 in a scan.
+    `polarity` negates S where the "angle" of incidence
     is negative, which holds at any dip, or where the "offset" is, as in the paper. With `angles`,
     the result is an `AngleGathers`.
 
@@ -108,6 +111,7 @@ class Scan:
         self.ratio = ratio or Axis(1, site.ratio)
         self.scanning = bool(vp or ratio)
         _check(options, site, self.vp, self.ratio)
+        self._angle = options.angle or (_SCAN_ANGLE if self.scanning else _IMAGE_ANGLE)
         if not self.scanning:
             require_uniform(model, options.modes)
         self._waves = [self._wave(mode) for mode in options.modes]
@@ -169,30 +173,29 @@ class Scan:
         images, gathers, light, pulses = zip(*self._panels(shots, angles), strict=True)
         return AngleGathers(np.array(images), np.array(gathers), np.array(light), pulses)
 
-    def _trials(self, mode: str) -> list[Legs]:
-        ratios, angle = self.ratio.values if mode == "PS" else [1.0], self._options.angle
-        return [legs_of(vp, vp / ratio, angle) for ratio in ratios for vp in self.vp.values]
-
     def _panels(
         self, shots: Iterable[ArrayLike], angles: Axis | None
     ) -> Generator[Any, None, None]:
         """Each distinct image, with any gathers, their illumination and their pulse."""
         options, grid = self._options, self._grid
-        trials = {mode: self._trials(mode) for mode in options.modes}
-        jobs = [(mode, legs) for mode in trials for legs in trials[mode]]
+        jobs = [
+            (mode, legs_of(vp, vp / ratio, self._angle))
+            for mode in options.modes
+            for ratio in (self.ratio.values if mode == "PS" else [1.0])
+            for vp in self.vp.values
+        ]
         forward = _FORWARD * len(options.modes) / (_FORWARD * len(options.modes) + len(jobs))
         spectra = self.transform(shots, _stage(options.progress, 0.0, forward))
-        mapping, weights = Mapping(spectra, grid), {}
-        for mode in trials:
-            own = legs_of(self.site.vp, self.site.speed(mode), options.angle)
-            weights[mode] = StackWeights(spectra, own, trials[mode], grid)
+        mapping = Mapping(spectra, grid)
 
         def work(job: tuple[str, Legs], team: Team) -> tuple[Any, ...]:
             mode, legs = job
             odd = mode == "PS" and options.polarity == "angle"
             lone = not spectra.shot_spacing
-            sums = mapping.sums(mode, legs, odd and not lone, None if lone else angles, team)
-            image = sums[0] * weights[mode].of(legs)
+            muted = with_slownesses_of(self.site.vp, legs)
+            sums = mapping.sums(mode, muted, odd and not lone, None if lone else angles, team)
+            own = self.site.vp / self.site.speed(mode)
+            image = sums[0] * stack_weights(spectra, legs, grid, own)
             if odd and lone:
                 source = spectra.layout.shot.o, self.site.datum
                 image *= incidence_signs(image, grid, source, spectra.layout.wavelength)
@@ -211,8 +214,8 @@ def _stage(progress: Progress | None, start: float, end: float) -> Progress | No
 
 
 def _check(options: Options, site: Site, vp: Axis, ratio: Axis) -> None:
-    if not 0 < options.angle <= _WIDEST:
-        raise ElmigError(f"angle={options.angle:g} must be above 0 and at most {_WIDEST:g} degrees")
+    if options.angle is not None and not 0 < options.angle <= WIDEST:
+        raise ElmigError(f"angle={options.angle:g} must be above 0 and at most {WIDEST:g} degrees")
     if options.polarity not in ("angle", "offset"):
         raise ElmigError(f"polarity={options.polarity} is not one of angle, offset")
     if options.potential and not site.vs:
