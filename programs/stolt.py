@@ -88,6 +88,7 @@ def main(call: Call) -> None:
     ratio = _trials(call, "ratio", site.ratio, _RATIO_STEP, 1.0)
     scan = Scan(model, gathers.survey, options, vp, ratio)
     header = image_header(gathers.header, axes, call["modes"])
+    header = header.with_keys(method=None, flip=None, surface=None)
     if scan.scanning:
         header = cube_header(header, scan.vp, scan.ratio, site.datum)
     outputs = ImageOutputs(call, header)

@@ -106,5 +106,5 @@ def _given(call: Call, name: str, axes: CubeAxes) -> float | tuple[Array, Axis] 
         return float(values)
     x = reader.header.axis(2)
     if x.n > 1 and not scaled(x, units.length(x.unit, "unit2") or axes.length).matches(axes.grid.x):
-        raise ElmigError(f"{reader.name} is not on the cube's x axis; use window or resample")
+        raise ElmigError(f"{reader.name} is not on the cube's x axis; use elmig-resample")
     return values, in_seconds(reader)

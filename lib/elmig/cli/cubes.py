@@ -31,9 +31,9 @@ class CubeAxes:
         found = {axis.label: axis for axis in header.axes}
         long = [axis.label for axis in header.axes if axis.n > 1]
         if set(labels) - set(found) or not {"modes", "datum"} <= set(header.keys):
-            raise ElmigError("the input is not a velocity cube; make one with stolt nv= nratio=")
+            raise ElmigError("the input is not a velocity cube; make one with elmig-stolt nv=")
         if long != [label for label in labels if label in long]:
-            raise ElmigError(f"the cube's axes are not {', '.join(labels)} in order; use transp")
+            raise ElmigError(f"the axes are not {', '.join(labels)} in order; use elmig-transp")
         self.z, self.x, speed, self.ratio, mode = (found[label] for label in labels)
         self.length = units.length(self.z.unit, "the cube's unit1") or 1.0
         self.grid = Grid.from_axes(*(scaled(axis, self.length) for axis in (self.z, self.x)))

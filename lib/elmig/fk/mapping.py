@@ -28,7 +28,9 @@ def with_slownesses_of(vp: float, trial: Legs) -> Legs:
     If each trial muted the data differently, stack power would favour the one that kept the most.
     """
     scale = min(trial.down / vp, np.sin(np.radians(WIDEST)) / trial.gone)
-    return trial._replace(whole=np.float32(trial.whole * scale), gone=np.float32(trial.gone * scale))
+    return trial._replace(
+        whole=np.float32(trial.whole * scale), gone=np.float32(trial.gone * scale)
+    )
 
 
 def slowness_of(legs: Legs) -> float:

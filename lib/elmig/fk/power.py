@@ -2,8 +2,9 @@
 
 import numpy as np
 from scipy import fft, sparse
-from scipy.ndimage import maximum_filter1d
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 from scipy.sparse.linalg import spsolve
+from scipy.spatial import KDTree
 
 from elmig.axis import Array, Axis
 from elmig.errors import ElmigError, warn
@@ -13,7 +14,12 @@ PER_PERIOD = 20  # samples in time
 _FAINTEST = 1e-4  # of the largest power: what is added to it before its logarithm is interpolated
 _CONTRAST = 1.02  # a peak's power over the least that the same event has in the scan
 _WEAKEST_COLUMN = 0.1  # of the strongest: below it, a column counts as that strong
-_STIFFNESS = 0.01  # of the field over one period or one column; the strongest pick weighs 1
+_BLUNT = 0.6  # of the usual sharpness at about its time: a peak with less lacks its far offsets
+_NEIGHBOURS = 4  # columns to each side of a pick, within two periods of it
+_STRAY = 0.025  # of the neighbours' median: a pick that is farther from it is dropped
+# The field's stiffness over one column and one period, along the line and in time. The strongest
+# pick weighs 1.
+_ALONG, _DOWN = 0.1, 0.002
 
 
 class Power:
@@ -78,11 +84,23 @@ def pick(power: Array, trials: Axis, threshold: float, name: str) -> Array:
     if (weights * ((at == 0) | (at == trials.n - 1))).sum() > weights.sum() / 4:
         warn(f"strong events focus at an end of the scan of {span}, and are not picked; widen it")
 
-    near = np.take_along_axis(curves[kept], at[kept, None] + [-1, 0, 1], axis=1)
-    before, peak, after = np.log(near).T
-    shift = (after - before) / np.maximum(2 * (2 * peak - before - after), 1e-30)
-    values = trials.o + trials.d * (at[kept] + shift)
-    return _through(best.shape, (column[kept], time[kept]), values, weights[kept])
+    column, time, weights, at, curves = (each[kept] for each in (column, time, weights, at, curves))
+    before, peak, after = np.log(np.take_along_axis(curves, at[:, None] + [-1, 0, 1], axis=1)).T
+    sharpness = np.maximum(2 * peak - before - after, 1e-30)
+    values = trials.o + trials.d * (at + (after - before) / (2 * sharpness))
+    trusted = _trusted(column, time, values, sharpness)
+    return _through(best.shape, (column[trusted], time[trusted]), values[trusted], weights[trusted])
+
+
+def _trusted(column: Array, time: Array, values: Array, sharpness: Array) -> Array:
+    """Which picks are as sharp as others at their time, and agree with their neighbours."""
+    usual = {t: np.quantile(sharpness[abs(time - t) <= 2 * PER_PERIOD], 0.6) for t in set(time)}
+    sharp = np.flatnonzero(sharpness >= _BLUNT * np.array([usual[t] for t in time]))
+    places = np.column_stack([column / _NEIGHBOURS, time / (2 * PER_PERIOD)])[sharp]
+    around = KDTree(places).query_ball_point(places, 1.01, p=np.inf)
+    medians = [np.quantile(values[sharp[near]], 0.5, method="nearest") for near in around]
+    off = np.abs(values[sharp] / medians - 1)
+    return np.asarray(sharp[off <= max(_STRAY, np.median(off))])
 
 
 def _through(
@@ -94,9 +112,11 @@ def _through(
         steps = sparse.csr_array(sparse.eye(count - 1, count, 1) - sparse.eye(count - 1, count))
         return sparse.csr_array(steps.T @ steps)
 
-    along = roughness(shape[0]) * (_STIFFNESS / PER_PERIOD)
-    down = roughness(shape[1]) * (_STIFFNESS * PER_PERIOD)
+    along = roughness(shape[0]) * (_ALONG / PER_PERIOD)
+    down = roughness(shape[1]) * (_DOWN * PER_PERIOD)
     fit, target = np.zeros((2, *shape))
     fit[where], target[where] = weights, weights * values
+    # A pick holds over its whole wavelet, which a slope there would stretch.
+    fit, target = (uniform_filter1d(each, PER_PERIOD + 1) for each in (fit, target))
     matrix = sparse.kronsum(down, along) + sparse.diags(fit.ravel())
     return np.reshape(spsolve(matrix.tocsc(), target.ravel()), shape)

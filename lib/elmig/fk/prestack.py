@@ -23,8 +23,8 @@ from elmig.migration.angles import AngleGathers, require_angles
 from elmig.migration.records import Records
 from elmig.shots import Progress, ShotRunner, Team
 
-# Degrees. Contrasts of up to 30% are critical beyond the first. The phase starts to turn well before
-# that, which a scan would take for moveout.
+# Degrees. Contrasts of up to 30% are critical beyond the first. The phase starts to turn well
+# before that, which a scan would take for moveout.
 _IMAGE_ANGLE, _SCAN_ANGLE = 50.0, 40.0
 _SPARSE = 1.0  # P wavelengths between shots
 _FORWARD = 1.0  # the cost of the forward transform, in images
@@ -71,10 +71,9 @@ def stolt(
     `flipped` or are `potential`s. The `model` is uniform and isotropic, and gives the grid.
 
     One shot's image peaks at the reflection coefficient, and a stack at its mean over the recorded
-    angles of incidence, up to `angle` degrees: 50 by default, or 40 in a scan.
-    `polarity` negates S where the "angle" of incidence
-    is negative, which holds at any dip, or where the "offset" is, as in the paper. With `angles`,
-    the result is an `AngleGathers`.
+    angles of incidence, up to `angle` degrees: 50 by default, or 40 in a scan. `polarity` negates S
+    where the "angle" of incidence is negative, which holds at any dip, or where the "offset" is, as
+    in the paper. With `angles`, the result is an `AngleGathers`.
 
     With an axis of trial speeds `vp` or of Vp/Vs `ratio`, the result is a velocity cube (mode,
     ratio, vp, x, z) for `velpick`. The `model` may then vary: it gives the rock at the sources and
@@ -129,7 +128,7 @@ class Scan:
             raw = not {"P", "S"} & set(options.components)
             raise ElmigError(
                 f"{mode} needs the {mode[1]} wave, but components={','.join(options.components)}; "
-                + ("pass the gathers through separate" if raw else "leave it out of modes=")
+                + ("pass the gathers through elmig-separate" if raw else "leave it out of modes=")
             )
         slowest = self.vp.o / (self.ratio.last if converted else 1)
         flips = converted and options.flipped != (options.polarity == "offset")

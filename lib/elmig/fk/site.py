@@ -80,7 +80,7 @@ def require_uniform(model: Model, modes: Sequence[str]) -> None:
         if most - least > _UNIFORM * most:
             raise ElmigError(
                 f"{name} runs from {least:g} to {most:g} m/s, but Stolt migration takes one "
-                "speed; give a number, or scan with nv= and pass the cube to velpick"
+                "speed; give a number, or scan with nv= and pass the cube to elmig-velpick"
             )
 
 

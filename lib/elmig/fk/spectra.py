@@ -141,7 +141,7 @@ class Spectra:
                 return np.asarray(np.sqrt((omega / speed) ** 2 - kg**2 + 0j).conj())
 
             phase = omega * self.time.o + depth * vertical(site.speed(wave.mode)).real
-            factor = self.time.d * self.signature.filter * _turn(-phase)
+            factor: Array = self.time.d * self.signature.filter * _turn(-phase)
             if wave.potential:  # eqs. 2 and 3, for a plane wave of unit amplitude
                 size = site.speed(wave.mode) * (kg**2 + vertical(site.vp) * vertical(site.vs))
                 factor = factor * 1j * omega / np.where(size == 0, np.inf, size)
