@@ -16,6 +16,9 @@ from elmig.errors import ElmigError as ElmigError
 from elmig.errors import ElmigWarning as ElmigWarning
 from elmig.fd.modelling import fdmod as fdmod
 from elmig.fd.modelling import fdmod_shots as fdmod_shots
+from elmig.fk.picking import VelocityPicks as VelocityPicks
+from elmig.fk.picking import velpick as velpick
+from elmig.fk.prestack import stolt as stolt
 from elmig.fronts.first_arrivals import eikonal as eikonal
 from elmig.fronts.first_arrivals import eikonal_tables as eikonal_tables
 from elmig.fronts.table import Table as Table

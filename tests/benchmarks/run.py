@@ -1,7 +1,7 @@
 """The benchmarks of `make bench`: each figure is a ratio beside its peer, from the same run.
 
-Usage: run.py [startup] [modelling] [vti] [3d] [eikonal]. Modelling and vti need Marmousi-2, from
-ELMIG_DATA or by download.
+Usage: run.py [startup] [modelling] [vti] [3d] [eikonal] [stolt]. Modelling and vti need Marmousi-2,
+from ELMIG_DATA or by download.
 """
 
 import os
@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 from common import END, FDMOD, FREQ, RTM, SOURCES, STEP, marmousi, measure, report
+from stolt_bench import stolt
 
 import elmig
 from elmig.machine import usable_cores
@@ -152,6 +153,7 @@ def eikonal():
 def main(names):
     benchmarks = {"startup": startup, "modelling": modelling, "vti": vti, "3d": three_dimensions}
     benchmarks["eikonal"] = eikonal
+    benchmarks["stolt"] = stolt
     os.environ["PATH"] = f"{BIN}{os.pathsep}{os.environ['PATH']}"
     os.environ.pop("DATAPATH", None)
     if "ELMIG_DATA" in os.environ:
