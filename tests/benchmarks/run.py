@@ -2,6 +2,8 @@
 
 Usage: run.py [startup] [modelling] [vti] [3d] [eikonal] [oneway]. Modelling and vti need Marmousi-2, from
 ELMIG_DATA or by download.
+Usage: run.py [startup] [modelling] [vti] [3d] [eikonal] [stolt]. Modelling and vti need Marmousi-2,
+from ELMIG_DATA or by download.
 """
 
 import os
@@ -16,6 +18,7 @@ import numpy as np
 from common import END, FDMOD, FREQ, RTM, SOURCES, STEP, marmousi, measure, report
 from kirchhoff_bench import kirchhoff, moreni
 from oneway_bench import oneway
+from stolt_bench import stolt
 
 import elmig
 from elmig.machine import usable_cores
@@ -156,6 +159,7 @@ def main(names):
     benchmarks |= {"eikonal": eikonal, "kirchhoff": kirchhoff, "moreni": moreni}
     benchmarks["eikonal"] = eikonal
     benchmarks["oneway"] = oneway
+    benchmarks["stolt"] = stolt
     os.environ["PATH"] = f"{BIN}{os.pathsep}{os.environ['PATH']}"
     os.environ.pop("DATAPATH", None)
     if "ELMIG_DATA" in os.environ:
