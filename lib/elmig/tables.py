@@ -24,7 +24,9 @@ _WORD = re.compile(r'"[^"]*"|\S+')
 _HEADING_WORD = re.compile(r'"[^"]*"|[^\s(\[]*(?:\s*[(\[][^)\]]*[)\]])+|\S+')
 _BRACKETED_UNIT = re.compile(r"([^(\[]*)[(\[]([^)\]]*)[)\]]")
 _BARE_UNIT = re.compile(r"(.+?)(?: in |[\s,_/]+)(\S+)")
-_UNIT = re.compile(r"[(\[]?(k?m|ft|deg\w*|\u00b0|%|\w+\s*/\s*\w+\s*\^?\w?|-?)[)\]]?", re.I)
+_UNIT = re.compile(
+    r"[(\[]?(k?m|ft|f|feet|met[er]{2}s?|deg\w*|\u00b0|%|\w+\s*/\s*\w+\s*\^?\w?|-?)[)\]]?", re.I
+)
 _NUMERIC = re.compile(r"[-+]?[.,]?\d[\d.,' \u2019]*([eEdD][-+]?\d+)?")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
@@ -84,13 +86,19 @@ class Table:
 
 
 def parse_table(
-    lines: Sequence[str], name: str, numeric: Mapping[str, str], text: Mapping[str, str]
+    lines: Sequence[str],
+    name: str,
+    numeric: Mapping[str, str],
+    text: Mapping[str, str],
+    *,
+    others: bool = False,
 ) -> Table:
     """The table in the `lines` of the file called `name`.
 
     `numeric` and `text` map each column that may be there to the other spellings of its heading,
     in lower case with spaces between them. A heading may carry a unit, as in "Vp (km/s)", or a row
-    of units may follow. Titles, notes, rules and blank rows are passed over.
+    of units may follow. Titles, notes, rules and blank rows are passed over, and so are columns
+    that are not known, if `others` are to be expected.
     """
     spellings = {
         spelling: column
@@ -107,7 +115,8 @@ def parse_table(
     rows: dict[int, list[str]] = {}
     for number, line in _content(lines, start + 1):
         cells = _split(line, separator)
-        if not rows and (below := _unit_row(cells, len(columns), counted)):
+        shown = _unit_cells(cells, len(columns), counted) if others and not rows else cells
+        if not rows and (below := _unit_row(shown, len(columns), counted)):
             units = [unit or other for unit, other in zip(units, below, strict=True)]
             continue
         if separator == " ":
@@ -128,7 +137,7 @@ def parse_table(
     if not rows:
         raise ElmigError(f"{name} has no rows under its headings on line {start + 1}; add them")
 
-    for k, heading in enumerate(headings):
+    for k, heading in enumerate(() if others else headings):
         if heading and not columns[k] and any(_is_number(row[k]) for row in rows.values()):
             _report_unknown(heading, name, [column for column in numeric if column not in columns])
     known = {column: k for k, column in enumerate(columns) if column}
@@ -209,6 +218,13 @@ def _identify(heading: str, spellings: Mapping[str, str]) -> tuple[str, str]:
         if column := spellings.get(re.sub(r"[\W_]", "", words.lower())):
             return column, unit
     return "", ""
+
+
+def _unit_cells(cells: list[str], width: int, counted: Sequence[int]) -> list[str]:
+    """A full row with no numbers, less the cells of other columns, whose units may be anything."""
+    if len(cells) < width or any(map(_is_number, cells)):
+        return cells
+    return [cell if k in counted else "" for k, cell in enumerate(cells)]
 
 
 def _unit_row(cells: list[str], width: int, counted: Sequence[int]) -> list[str] | None:

@@ -9,7 +9,7 @@ from elmig.axis import Axis
 from elmig.errors import warn
 from elmig.rsf import Header
 
-_NAME_KEYS = {"Component": "components", "Mode": "modes"}
+_NAME_KEYS = {"Component": "components", "Mode": "modes", "Parameter": "parameters"}
 _POSITION_KEYS = {"Receiver": "rec", "Shot": "sou"}
 
 

@@ -15,7 +15,7 @@ from elmig.rsf import Header, Reader
 
 Section = tuple[Array, Header]
 
-_NAMED_BY = {"Mode": "modes", "Component": "components"}
+_NAMED_BY = {"Mode": "modes", "Component": "components", "Parameter": "parameters"}
 _COUNTED_BY = {"Shot": "shot", "Source": "shot", "Arrival": "arrival"}
 _MOST_PANELS = 16
 

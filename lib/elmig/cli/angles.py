@@ -1,0 +1,118 @@
+"""Angle gathers as a program's input."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from elmig.axis import Array, Axis
+from elmig.cli.axes import require_same_grid
+from elmig.cli.call import Call
+from elmig.cli.images import pulse_in
+from elmig.cli.surveys import SurveyKeys, read_real
+from elmig.earth.wavelet import Wavelet
+from elmig.errors import ElmigError
+from elmig.machine import require_memory
+from elmig.rsf import Header, Reader
+
+_ROLES = ("depth", "distance", "crossline", "angle", "mode")
+
+
+class AngleInput:
+    """The angle gathers on standard input, however they were windowed.
+
+    `space` holds the axes z, x[, y]. `modes` are those of the key modes=, or else all.
+    """
+
+    def __init__(self, call: Call) -> None:
+        self._call, self._reader = call, call.input()
+        self.header = header = self._reader.header
+        self.computed = "part" in header.keys
+        """Whether elmig-zoeppritz made them."""
+        if header.keys.get("part", "real") != "real":
+            raise ElmigError(f"the input holds part={header.keys['part']}; make it with part=real")
+        self.space, self.angles, mode = _axes(header)
+        names = header.keys.get("modes", ",".join(call["modes"] or ())).replace(" ", "").split(",")
+        if names == [""]:
+            raise ElmigError("the header does not name the modes; give modes=PP,PS or such")
+        rows = mode.values if mode.label.lower() == "mode" else np.arange(mode.n)
+        unnamed = mode.label.lower() != "mode" and mode.n < len(names)
+        if unnamed or not set(rows) <= set(range(len(names))):
+            raise ElmigError(
+                f"the input's {mode.n} modes do not fit modes={','.join(names)}; name those that "
+                "it holds with elmig-put"
+            )
+        held = [names[int(row)].upper() for row in rows]
+        self.modes: Sequence[str] = call["modes"] or held
+        if absent := [name for name in self.modes if name not in held]:
+            raise ElmigError(f"the input has no {absent[0]}; choose modes= from {','.join(held)}")
+        self._rows = [held.index(name) for name in self.modes]
+        self._shape = (len(held), self.angles.n, *(axis.n for axis in reversed(self.space)))
+        require_memory(24 * header.size, "the inversion", "window the gathers")
+
+    def read(self) -> Array:
+        """The gathers of the chosen modes: (mode, angle[, y], x, z)."""
+        return self._chosen(self._reader)
+
+    def like(self, key: str) -> Array | None:
+        """The file of a key that has the gathers' shape, if it was given."""
+        if self._call[key] is None:
+            return None
+        reader = self._call.input(self._call[key])
+        require_same_grid(self._reader, reader)
+        return self._chosen(reader)
+
+    def on_grid(self, key: str) -> Array | float:
+        """The value of a key that is a number, or a file on the axes of `space`."""
+        if isinstance(given := self._call[key], float):
+            return given
+        reader = self._call.input(given)
+        require_same_grid(self._reader, reader, max(reader.header.rank, len(self.space)))
+        return read_real(reader, len(self.space))
+
+    def pulses(self, wanted: bool | None) -> list[Wavelet] | None:
+        """Each mode's pulse: the header's own, or else the wavelet of freq= or wavelet=."""
+        if wanted is False or (wanted is None and self.computed):
+            return None
+        found = [pulse_in(self.header, mode) for mode in self.modes]
+        spare = None if all(found) else SurveyKeys(self._call, self._reader).wavelet()
+        pulses = [pulse for own in found if (pulse := own or spare)]
+        if len(pulses) == len(found):
+            return pulses
+        if wanted or pulses:
+            lacking = self.modes[found.index(None)]
+            raise ElmigError(f"the header has no pulse for {lacking}; give freq= or wavelet=")
+        return None
+
+    def with_axes(self, *axes: Axis) -> Header:
+        """The header of a result that has `axes` after those of space, and no pulses."""
+        stale = [key for key in self.header.keys if key.startswith("pulse_")]
+        keys = dict.fromkeys([*stale, "label", "unit", "part", "method", "modes"])
+        return self.header.with_axes([*self.space, *axes]).with_dtype("float32").with_keys(**keys)
+
+    def _chosen(self, reader: Reader) -> Array:
+        values = read_real(reader, reader.header.rank).reshape(self._shape)
+        return values if self._rows == list(range(len(values))) else values[self._rows]
+
+
+def _axes(header: Header) -> tuple[list[Axis], Axis, Axis]:
+    """The axes of space, of angle and of mode.
+
+    Labels tell them apart, since elmig-window moves an axis of one sample to the end. Axes that
+    have no known label take the roles that are left, in order.
+    """
+    axes = dict(enumerate(header.axes))
+    places = {axis.label.lower(): k for k, axis in axes.items() if axis.label.lower() in _ROLES}
+    spare = [k for k in axes if k not in places.values()]
+    solid = header.rank == 5 or (places.get("angle") == 3 and axes[3].n > 1)
+    for role in _ROLES:
+        if role not in places and spare and (solid or role != "crossline"):
+            places[role] = spare.pop(0)
+    if "angle" not in places or axes[places["angle"]].label.lower() in ("parameter", "component"):
+        raise ElmigError("the input has no axis of angles; give it a migration's gathers= file")
+    order = [places[role] for role in _ROLES if role in places and axes[places[role]].n > 1]
+    if order != [k for k, axis in axes.items() if axis.n > 1]:
+        raise ElmigError("the input's axes are not z, x[, y], angle, mode; see elmig-transp")
+    z, x, y, angle, mode = (axes[places[role]] if role in places else Axis(1) for role in _ROLES)
+    if angle.unit.lower().startswith("rad"):
+        angle = Axis(angle.n, np.degrees(angle.o), np.degrees(angle.d), angle.label, "degrees")
+    return [z, x, y] if y.n > 1 else [z, x], angle, mode

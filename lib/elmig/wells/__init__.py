@@ -1,0 +1,1 @@
+"""Well logs, and the models that they average to."""
