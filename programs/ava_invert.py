@@ -63,8 +63,8 @@ from elmig.cli.program import Program
         Param(
             "damping",
             NONNEGATIVE,
-            "the rms misfit that a contrast of 1 is worth; by default it follows the noise, and is "
-            "0 for method=taylor",
+            "the rms misfit that a contrast of 1 is worth; by default it follows the misfit or "
+            "noise=, and is 0 for method=taylor",
         ),
         Param("robust", BOOLEAN, "give little weight to bins that fit badly", default="n"),
         Param("std", OUTPUT_FILE, "the standard deviation of each parameter"),

@@ -249,6 +249,30 @@ def test_sparse_separates_the_top_and_base_of_a_thin_bed(thickness):
     assert found[:, base] == pytest.approx(-SAND, abs=0.005)
 
 
+def test_sparse_doubts_a_pulse_that_is_not_that_of_the_gathers():
+    gathers, keys = band_limited(column(200), [(500, SAND)], freqs=(22, 22))
+    with pytest.warns(ElmigWarning) as said:
+        ava_invert(gathers, column(200), ANGLES, sparse=0.1, **keys | {"pulses": elmig.ricker(13)})
+    assert "largely cancel" in str(said[0].message)
+
+
+def test_smooth_errors_in_migrated_gathers_are_damped_and_reported():
+    gathers, keys = band_limited(column(200), [(500, SAND)])
+    gathers *= 1 + 0.06 * np.sin(ANGLES / 6)[:, None, None]
+    with pytest.warns(ElmigWarning, match="damping helps"):
+        found = [ava_invert(gathers, column(200), ANGLES, damping=d, **keys) for d in (None, 0)]
+    damped, undamped = (np.abs(one.values[:, 0, 100] - SAND).max() for one in found)
+    assert damped < undamped / 2
+
+
+def test_gathers_that_cannot_be_what_they_should_bring_a_warning():
+    gathers, keys = band_limited(column(12), [(30, SAND)])
+    with pytest.warns(ElmigWarning) as said:
+        ava_invert(100 * gathers, column(12), ANGLES, **keys)
+    assert "as no coefficient does" in str(said[0].message)
+    assert "too short to hold a pulse" in str(said[1].message)
+
+
 def test_blocks_threads_and_three_dimensions_change_nothing(monkeypatch):
     truth, mean = drawn(24)
     grid = elmig.Grid(nz=4, dz=5, nx=3, dx=5, ny=2, dy=5)

@@ -1,5 +1,6 @@
 """The inversion of amplitude versus angle, at every sample of a set of angle gathers."""
 
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import closing
 from typing import NamedTuple
@@ -26,6 +27,7 @@ from elmig.inversion.reflectors import Reflectors
 from elmig.shots import Progress, ShotRunner, Team
 
 _BLOCK = 2**19  # values of the gathers that a thread takes at once
+_LARGEST = 3.0  # above any reflection coefficient
 
 
 class Inversion(NamedTuple):
@@ -78,8 +80,8 @@ def ava_invert(
     A bin's variance is its mode's `noise` squared, over its `weights`, and over its share of the
     largest `illumination` of its mode and sample. Without `noise`, each sample's residual gives it.
     The fit minimises the mean squared misfit plus `damping`^2 times the squared parameters; by
-    default the damping follows the noise. `robust` resists outliers. Parameters that the angles do
-    not resolve bring an `ElmigWarning`, or an `ElmigError` if that is so everywhere.
+    default the damping follows the misfit, or `noise`. `robust` resists outliers. Parameters that
+    the angles do not resolve bring an `ElmigWarning`, or an `ElmigError` if that is so everywhere.
     """
     names = modes.split(",") if isinstance(modes, str) else list(modes)
     codes, sines = codes_of(names), sines_of(angles.values if isinstance(angles, Axis) else angles)
@@ -96,15 +98,22 @@ def ava_invert(
         for name, given in (("weights", weights), ("illumination", illumination))
     ]
     precision = _precision(noise, codes.size)
-    rules = _rules(background, method, terms, anisotropy, damping)
-    rules = rules._replace(absolute=noise is not None, robust=bool(robust))
     if incidence not in (None, "upper", "background"):
         raise ElmigError(f"incidence={incidence} is not known; choose upper or background")
     in_upper = incidence == "upper" if incidence else pulses is None
+    rules = Rules(
+        *_unknowns(background, method, terms, anisotropy, damping),
+        absolute=noise is not None,
+        robust=bool(robust),
+        migrated=pulses is not None and noise is None,
+    )
     shaper = _shaper(codes, sines, pulses, sparse)
     slopes = _flat("dip", dip, (1, 1, *grid.shape), signed=True)[0, 0]
     if (np.abs(slopes) >= 90).any():
         raise ElmigError("dip reaches 90 degrees; give the reflectors' angle from the horizontal")
+
+    if not taylor and (peak := max(data.max(), -data.min())) > _LARGEST:
+        warn(f"the gathers reach {peak:.3g}, as no coefficient does; migrate with true amplitudes")
 
     groups = [slice(k, k + 1) for k in range(codes.size)] if taylor else [slice(None)]
     values, deviations = np.zeros((2, len(groups), rules.size, *data.shape[2:]), np.float32)
@@ -114,29 +123,29 @@ def ava_invert(
         getattr(background, name).reshape(-1, grid.nz) for name in ("vp", "vs", "epsilon", "delta")
     )
 
-    def invert(columns: slice, _: Team) -> int:
+    def invert(columns: slice, _: Team) -> Counter[str]:
         def taken(array: Array) -> Array:
             return np.array(array[:, :, columns], np.float32, order="C").reshape(*shape[:2], -1)
 
-        block, troubled = taken(data), 0
+        block, troubles = taken(data), Counter[str]()
         rocks = [vs[columns] / vp[columns], epsilon[columns], delta[columns]]
         media = np.array(rocks, np.float64).reshape(3, -1)
         trust = _trust(block, precision, *(f if f is None else taken(f) for f in factors))
         if shaper:
             cells = 2 * grid.dz * np.cos(np.radians(slopes[columns])) / vp[columns]
-            block, troubled = shaper.even(block, trust, media, cells)
+            block, troubles = shaper.even(block, trust, media, cells)
         for k, rows in enumerate(groups):
             found = fit_block(rules, codes[rows], sines, in_upper, block[rows], trust[rows], media)
             for whole, part in zip((values[k], deviations[k], status[k]), found, strict=True):
                 whole[..., columns, :] = part.reshape(*part.shape[:-1], -1, grid.nz)
         residual[:, :, columns] = trust.reshape(*shape[:2], -1, grid.nz)
-        return troubled
+        return troubles
 
     width = max((_BLOCK // 16 if sparse else _BLOCK) // (codes.size * sines.size * grid.nz), 1)
     blocks = [slice(start, start + width) for start in range(0, len(vp), width)]
     with closing(ShotRunner(len(blocks), threads, progress).map(invert, blocks)) as counts:
-        if (troubled := sum(counts)) and shaper:
-            warn(shaper.TROUBLE.format(troubled))
+        for message, count in sum(counts, Counter[str]()).items():
+            warn(message.format(count))
 
     prefixes = [f"{name}-" for name in names] if taylor and names[1:] else [""]
     labels = [[p + one for one in (TERMS if taylor else CONTRASTS)[: rules.size]] for p in prefixes]
@@ -176,7 +185,10 @@ def _trust(block: Array, precision: Array, weights: Array | None, light: Array |
     return np.asarray(trust, np.float32)
 
 
-def _rules(model: Model, method: str, terms: int, anisotropy: bool, damping: float | None) -> Rules:
+def _unknowns(
+    model: Model, method: str, terms: int, anisotropy: bool, damping: float | None
+) -> tuple[int, int, float]:
+    """The method, size and damping of `Rules`."""
     if method not in METHODS:
         raise ElmigError(f"method={method} is not known; choose from {', '.join(METHODS)}")
     if model.azimuth is not None:
@@ -186,11 +198,11 @@ def _rules(model: Model, method: str, terms: int, anisotropy: bool, damping: flo
     if method == "taylor":
         if anisotropy or terms not in (1, 2, 3):
             raise ElmigError("method=taylor takes terms= of 1, 2 or 3, and no anisotropy=")
-        return Rules(METHODS[method], int(terms), float(damping or 0), False, False)
+        return (METHODS[method], int(terms), float(damping or 0))
     if terms != 3:
         raise ElmigError(f"terms= is for method=taylor; leave it out with method={method}")
     ridge = -1.0 if damping is None else float(damping)
-    return Rules(METHODS[method], 5 if anisotropy else 3, ridge, False, False)
+    return (METHODS[method], 5 if anisotropy else 3, ridge)
 
 
 def _shaper(

@@ -4,6 +4,7 @@ Times here are those of PP at normal incidence. A bin whose slownesses sum to r 
 its mode's pulse w as w(r t), with the spectrum W(f / r) / r.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -20,6 +21,12 @@ _FREQUENCIES, _LAGS = 192, 384
 _SHAPE_STEP, _RATIO_STEP = 0.04, 0.005  # in the logarithms of vp / vs, and of a ratio
 _LEAST_RATIO, _MOST_RATIO = 0.1, 20.0
 _LEAST_OVERLAP = 0.03
+_SHORTEST = 1.5  # periods in a column
+_SHORT = "{} columns are too short to hold a pulse; window the gathers less, or give pulse=n"
+_APART = (
+    "the modes' pulses share next to no band in depth at {} points, so noise is large there; "
+    "widen the band, or invert one mode at a time"
+)
 
 
 def ratios_of(codes: Array, sines: Array, background: Array) -> tuple[Array, Array]:
@@ -33,11 +40,6 @@ def ratios_of(codes: Array, sines: Array, background: Array) -> tuple[Array, Arr
 class CommonPulse:
     """Filters the gathers of modes `codes`, which have `pulses`, to the band that they share."""
 
-    TROUBLE = (
-        "the modes' pulses share next to no band in depth at {} points, so noise is large there; "
-        "widen the band, or invert one mode at a time"
-    )
-
     def __init__(self, codes: Array, sines: Array, pulses: Sequence[Wavelet]) -> None:
         self._codes, self._sines, self._pulses = codes, sines, pulses
         self._far = max(np.sqrt(1 - sines.max() ** 2), np.cos(np.radians(_WIDEST)))
@@ -45,11 +47,11 @@ class CommonPulse:
 
     def even(
         self, gathers: Array, weights: Array, background: Array, cells: Array
-    ) -> tuple[Array, int]:
+    ) -> tuple[Array, Counter[str]]:
         """`gathers` (mode, angle, sample) with one pulse of peak 1 at each sample.
 
-        `cells` (column, z) are the two-way P times across the samples. The count is of the lit
-        samples at which the modes have next to no band in common.
+        `cells` (column, z) are the two-way P times across the samples. The counter has warnings,
+        with the number that each is to give.
         """
         ratios, usable = ratios_of(self._codes, self._sines, background)
         lit = usable & (weights > 0)
@@ -77,7 +79,8 @@ class CommonPulse:
         times = np.empty((2, cells.shape[1]))
         spans = np.asarray(cells / self._lag, np.float64)
         apply_filters(traces, ratios, spans, rows, table, reach, times, out.reshape(size))
-        return out, apart
+        short = int(np.sum(spans.sum(axis=1) < _SHORTEST / _PERIODS * _LAGS))
+        return out, Counter({_APART: apart, _SHORT: short})
 
     def _spectra(self, mode: int, frequencies: Array, ratios: Array) -> Array:
         """The spectra (ratio, frequency) of one mode's pulse. Each has an integral of 1."""

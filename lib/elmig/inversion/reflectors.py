@@ -5,6 +5,7 @@ a time where they explain most, and after each, all depths are moved to fit best
 follow from the depths by linear least squares (variable projection; Golub and Pereyra 1973).
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -16,8 +17,17 @@ from elmig.inversion.pulses import ratios_of
 
 _MOST = 30  # reflectors in a column; the cost grows as their square
 _CLOSEST = 0.2  # periods of the shortest pulse at normal incidence; nearer pairs grow without bound
+_MOST_CANCELLED = 3.0  # the reflectors' own energies, over that of the column
 _MOVES = 6
 _SAMPLES = 2048  # in a table of a pulse
+_CROWDED = (
+    f"{{}} columns have over {_MOST} reflectors, and the weaker are left out; raise sparse=, "
+    "or window the gathers to the target"
+)
+_CANCELLING = (
+    "in {} columns the reflectors largely cancel one another, so their sizes are doubtful; check "
+    "that the pulses are those of the gathers, or raise sparse="
+)
 
 
 class _Column(NamedTuple):
@@ -36,16 +46,12 @@ class _Trial(NamedTuple):
     coefficients: Array
     residual: Array
     misfit: float
+    energy: float
     step: Array
 
 
 class Reflectors:
     """Finds the reflectors that are at least the fraction `least` of their column's strongest."""
-
-    TROUBLE = (
-        f"{{}} columns have over {_MOST} reflectors, and the weaker are left out; raise sparse=, "
-        "or window the gathers to the target"
-    )
 
     def __init__(self, codes: Array, sines: Array, pulses: Sequence[Wavelet], least: float) -> None:
         self._codes, self._sines, self._least = codes, sines, least
@@ -62,37 +68,39 @@ class Reflectors:
 
     def even(
         self, gathers: Array, weights: Array, background: Array, cells: Array
-    ) -> tuple[Array, int]:
+    ) -> tuple[Array, Counter[str]]:
         """Bare coefficients in place of `gathers`, each in the sample below its reflector.
 
-        The arguments are those of `CommonPulse.even`. The count is of columns that have too many.
+        The arguments and the counter are those of `CommonPulse.even`.
         """
         ratios, usable = ratios_of(self._codes, self._sines, background)
         out, size = np.zeros_like(gathers), (-1, *cells.shape)
         data, trust, ratios = (a.reshape(size) for a in (gathers, weights * usable, ratios))
         modes = np.repeat(np.arange(self._codes.size), self._sines.size)
-        crowded = 0
+        troubles: Counter[str] = Counter()
         for k, cell in enumerate(cells):
             if not (lit := trust[:, k].any(axis=1)).any():
                 continue
             spans = ratios[lit, k] * cell / self._lag
             roots = np.sqrt(trust[lit, k] / trust[:, k].max(), dtype=float)
             times = np.cumsum(spans, axis=1, dtype=float) - spans / 2
-            found = self._search(_Column(data[lit, k] * roots, roots, times, modes[lit]))
-            crowded += found.depths.size > _MOST
+            column = _Column(data[lit, k] * roots, roots, times, modes[lit])
+            found = self._search(column)
+            troubles[_CROWDED] += found.depths.size > _MOST
+            troubles[_CANCELLING] += bool(found.energy > _MOST_CANCELLED * np.sum(column.data**2))
             below = np.ceil(found.depths - 0.01).astype(int)
             spikes = found.coefficients * (roots[:, below] > 0)
             sizes = np.linalg.norm(spikes * roots[:, below], axis=0)
             kept = sizes >= self._least * sizes.max(initial=0)
             out.reshape(size)[:, k][np.ix_(lit, below[kept])] = spikes[:, kept]
-        return out, crowded
+        return out, troubles
 
     def _search(self, column: _Column) -> _Trial:
         nz = column.data.shape[1]
         cycles = np.gradient(column.times, axis=1) if nz > 1 else np.ones_like(column.times)
         cycles *= self._lag * self._frequencies[column.modes, None]
         apart = np.maximum(_CLOSEST / cycles.max(axis=0), 1.0)
-        best = _Trial(np.zeros(0), column.data[:, :0], column.data, np.inf, np.zeros(0))
+        best = _Trial(np.zeros(0), column.data[:, :0], column.data, np.inf, 0.0, np.zeros(0))
         strongest = 0.0
         while best.depths.size <= _MOST:
             energy = np.sum(best.residual**2, axis=0)
@@ -132,7 +140,8 @@ class Reflectors:
         pulses *= roots
 
         gram = pulses @ pulses.swapaxes(1, 2)
-        ridge = 1e-4 * np.diagonal(gram, axis1=1, axis2=2) + 1e-12
+        own = np.diagonal(gram, axis1=1, axis2=2)
+        ridge = 1e-4 * own + 1e-12
         inverse = np.linalg.inv(gram + ridge[..., None] * np.eye(depths.size))
         coefficients = inverse @ (pulses @ column.data[..., None])
         residual = column.data - (coefficients.swapaxes(1, 2) @ pulses)[:, 0]
@@ -143,4 +152,5 @@ class Reflectors:
         )
         normal += (1e-6 * np.trace(normal) + 1e-30) * np.eye(depths.size)
         step = np.linalg.solve(normal, np.sum(slopes @ residual[..., None], axis=0)[:, 0])
-        return _Trial(depths, coefficients[..., 0], residual, float(np.sum(residual**2)), step)
+        misfit, energy = np.sum(residual**2), np.sum(own * coefficients[..., 0] ** 2)
+        return _Trial(depths, coefficients[..., 0], residual, misfit, energy, step)

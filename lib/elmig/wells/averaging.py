@@ -50,7 +50,7 @@ def backus(
         sums = [
             np.diff(np.interp([z.values - half, z.values + half], edges, e), axis=0) for e in ends
         ]
-        return np.where(fluid[centre], sums[1][0], sums[0][0])
+        return np.asarray(np.where(fluid[centre], sums[1][0], sums[0][0]))
 
     def mean(values: Array) -> Array:
         if half < 1e-6:

@@ -108,12 +108,12 @@ def _columns(lines: Sequence[str], name: str, wanted: Sequence[str]) -> dict[str
             number = key.removeprefix("column")
             found[number] = Curve(f"column {number}", stated[int(number) - 1], curve.values)
     spellings = dict.fromkeys(named, "")
-    if legend:
+    if legend and set(named) & {plain(word) for word, _ in legend}:
         headings = separator.join(word for word, _ in legend)
         units = {plain(word): unit for word, unit in legend}
         curves = _table(lines, start, headings, name, spellings)
         found |= {key: curve._replace(unit=units[key]) for key, curve in curves.items()}
-    elif named:
+    elif named and not legend:
         try:
             found |= _table(lines, start, None, name, spellings)
         except ElmigError as error:

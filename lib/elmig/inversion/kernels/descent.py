@@ -18,7 +18,9 @@ TAYLOR, LINEAR, ZOEPPRITZ = range(3)
 LIT, UNRESOLVED, UNSETTLED, HELD = 1, 2, 4, 8
 """The bits of a point's status. HELD says that the damping had a share in the result."""
 
-_LIKELY = 1.0  # the size of contrast that the automatic damping allows for
+# The automatic damping allows for any contrast against noise, which averages out over the bins. A
+# migration's errors are smooth in angle and do not, so against those it allows for a usual one.
+_LARGEST, _USUAL = 1.0, 0.3
 _MOST_GAIN = 1e4  # from the error of every bin to that of a parameter, where that is resolved
 _STEPS, _HALVINGS, _REWEIGHTINGS = 60, 12, 15
 _TOLERANCE = 1e-5  # of a step
@@ -37,6 +39,7 @@ class Rules(NamedTuple):
     damping: float
     absolute: bool
     robust: bool
+    migrated: bool
 
 
 class Work(NamedTuple):
@@ -102,7 +105,8 @@ def _descend(
         misfit = squares(work.weights, work.misfit, count)
         left = max(misfit - quadratic(inverse, work.pull, size), 0.0)
         variance = 1.0 if rules.absolute else left / max(count - size, 1)
-        ridge = variance / _LIKELY**2 if rules.damping < 0 else rules.damping**2 * total
+        ridge = variance * (count / _USUAL**2 if rules.migrated else 1 / _LARGEST**2)
+        ridge = ridge if rules.damping < 0 else rules.damping**2 * total
         invert(work.normal, size, ridge + 1e-14 * total, inverse)
         longest = 0.0
         for i in range(size):
