@@ -19,6 +19,8 @@ from elmig.fd.modelling import fdmod_shots as fdmod_shots
 from elmig.fronts.first_arrivals import eikonal as eikonal
 from elmig.fronts.first_arrivals import eikonal_tables as eikonal_tables
 from elmig.fronts.table import Table as Table
+from elmig.inversion.ava import Inversion as Inversion
+from elmig.inversion.ava import ava_invert as ava_invert
 from elmig.migration.angles import AngleGathers as AngleGathers
 from elmig.migration.reverse_time import rtm as rtm
 from elmig.modes.snapshots import decompose as decompose
@@ -45,5 +47,7 @@ from elmig.rays.tables import ray_tables as ray_tables
 from elmig.rsf.description import describe as describe
 from elmig.separation.gathers import separate as separate
 from elmig.starter import copy_example as copy_example
+from elmig.wells.averaging import backus as backus
+from elmig.wells.logs import read_log as read_log
 
 __version__: str
