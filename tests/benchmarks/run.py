@@ -15,6 +15,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+from ava_bench import ava
 from common import END, FDMOD, FREQ, RTM, SOURCES, STEP, marmousi, measure, report
 from kirchhoff_bench import kirchhoff, moreni
 from oneway_bench import oneway
@@ -160,6 +161,7 @@ def main(names):
     benchmarks["eikonal"] = eikonal
     benchmarks["oneway"] = oneway
     benchmarks["stolt"] = stolt
+    benchmarks["ava"] = ava
     os.environ["PATH"] = f"{BIN}{os.pathsep}{os.environ['PATH']}"
     os.environ.pop("DATAPATH", None)
     if "ELMIG_DATA" in os.environ:
