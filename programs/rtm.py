@@ -1,17 +1,27 @@
 """elmig-rtm."""
 
 from elmig.cli.call import Call
-from elmig.cli.images import ImageOutputs, image_header, require_velocity
+from elmig.cli.images import ANGLE_KEYS, ImageOutputs, image_header, require_velocity
 from elmig.cli.keys import FD_KEYS, TOLERANCE
 from elmig.cli.models import ModelKeys
-from elmig.cli.params import NONNEGATIVE, POSITIVE, Param, choice, list_of
+from elmig.cli.params import (
+    BOOLEAN,
+    NONNEGATIVE,
+    OUTPUT_FILE,
+    POSITIVE,
+    REAL,
+    Param,
+    choice,
+    list_of,
+)
 from elmig.cli.program import Program
 from elmig.cli.surveys import Gathers
 
 
 @Program(
-    input="shot gathers: time, receiver, component, shot; with the direct wave muted",
-    output="images: z, x[, y], mode",
+    input="shot gathers: time, receiver, component, shot; with the direct wave muted, but "
+    "whole for ic=pwr and ic=stiffness",
+    output="images: z, x[, y], mode; for ic=stiffness, c11, c13, c33 and c55 in place of modes",
     params=[
         Param(
             "modes",
@@ -21,8 +31,9 @@ from elmig.cli.surveys import Gathers
         ),
         Param(
             "ic",
-            choice("vector", "potential"),
-            "the imaging condition: Wang's, or divergence and curl, whose PS flips across the shot",
+            choice("vector", "potential", "vstack", "pwr", "stiffness"),
+            "the imaging condition: Wang's; divergence and curl, whose PS flips across the shot; "
+            "or Cunha's V-stack, plane-wave response or stiffness changes",
             default="vector",
         ),
         Param(
@@ -38,6 +49,26 @@ from elmig.cli.surveys import Gathers
             "corner of the backscatter filter, over a vertical reflection's wavenumber; 0 for none",
             default="0.3",
         ),
+        *ANGLE_KEYS,
+        Param("snell", OUTPUT_FILE, "the slowness along each reflector, in s/m: z, x, mode"),
+        Param(
+            "target",
+            list_of(REAL),
+            "for vstack and pwr, the first and last x and the first and last z to image",
+            "m",
+        ),
+        Param(
+            "tau",
+            POSITIVE,
+            "for vstack and pwr, the delay between the two waves; two periods if not given",
+            "s",
+        ),
+        Param(
+            "semblance",
+            BOOLEAN,
+            "for vstack, drop weak events at which the model has no interface",
+            default="y",
+        ),
         Param(
             "memory",
             POSITIVE,
@@ -51,7 +82,8 @@ from elmig.cli.surveys import Gathers
     survey=True,
     example="< shots.rsf elmig-mute v=2400 | elmig-rtm vp=vp0.rsf vs=vs0.rsf rho=2000 > image.rsf",
     paper="Wang, Cheng and Arntsen 2015, Imaging condition for converted waves based on decoupled "
-    "elastic wave modes, SEG Expanded Abstracts",
+    "elastic wave modes, SEG Expanded Abstracts; Cunha 1992, Elastic modeling and migration in "
+    "earth models, Stanford thesis, chapter 4",
 )
 def main(call: Call) -> None:
     """Migrate shot gathers to PP, PS, SP and SS depth images by elastic reverse time.
@@ -60,13 +92,22 @@ def main(call: Call) -> None:
     x and z, with y in 3D, or p from receivers in a fluid. The survey comes from the header unless
     it is given. Images are zero-phase, with the sign of the Aki and Richards coefficient all round
     the shot.
+
+    In 2D, gathers= writes the coefficient by angle, and ic=vstack and ic=pwr allow a model that is
+    not smooth. ic=pwr makes good the losses in transmission too.
     """
     earth = ModelKeys(call)
     gathers = Gathers(call, earth.length)
     model, axes = earth.model(gathers.survey)
     require_velocity(gathers)
-    header = image_header(gathers.header, axes, call["modes"])
-    outputs = ImageOutputs(call, header.with_keys(ic=call["ic"]))
+    header = image_header(gathers.header, axes, call["modes"]).with_keys(ic=call["ic"])
+    snell = None
+    if call["snell"]:
+        snell = call.output(header.with_keys(label="Snell parameter", unit="s/m"), call["snell"])
+    if call["ic"] == "stiffness":
+        header = image_header(gathers.header, axes, ("c11", "c13", "c33", "c55"))
+        header = header.with_keys(ic=call["ic"], label="Change in stiffness", unit="Pa")
+    outputs = ImageOutputs(call, header)
 
     from elmig.migration.reverse_time import rtm
 
@@ -78,8 +119,11 @@ def main(call: Call) -> None:
         t0=gathers.time.o,
         components=gathers.components,
         aperture=call["aperture"] and call["aperture"] * earth.length,
+        angles=outputs.angles,
+        snell=snell.write if snell else None,
+        target=call["target"] and [place * earth.length for place in call["target"]],
         progress=call.progress(),
         **call.options("modes", "ic", "decomposition", "tolerance", "highpass", "memory"),
-        **call.options("order", "step", "threads"),
+        **call.options("tau", "semblance", "order", "step", "threads"),
     )
     outputs.write(images)

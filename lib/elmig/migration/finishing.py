@@ -5,6 +5,7 @@ from scipy import fft
 
 from elmig.axis import Array
 from elmig.earth.grid import Grid
+from elmig.earth.model import Model
 
 # Added to the illumination: shares of its mean at the same depth, and of its median where lit.
 _ROW_FLOOR, _GLOBAL_FLOOR = 0.01, 0.001
@@ -12,11 +13,11 @@ _NEAR_FIELD = (4, 8)  # cells from a receiver, between which the image comes in
 _LEVELS_PER_OCTAVE = 2
 
 
-def clear_of(receivers: Array, grid: Grid) -> Array:
-    """A weight that hides the near field of the injection, in the cells round each receiver."""
+def clear_of(receivers: Array, grid: Grid, further: float = 0.0) -> Array:
+    """A weight that hides the injection's near field round each receiver, and `further` metres."""
     from scipy.spatial import KDTree
 
-    places, (inner, outer) = grid.indices(receivers), _NEAR_FIELD
+    places, (inner, outer) = grid.indices(receivers), np.add(_NEAR_FIELD, further / grid.dz)
     low = np.maximum(places.min(axis=0) - outer, 0).astype(int)
     high = np.minimum(places.max(axis=0) + outer + 1, grid.shape).astype(int)
     near = tuple(map(slice, low, high))
@@ -25,6 +26,21 @@ def clear_of(receivers: Array, grid: Grid) -> Array:
     weight = np.ones(grid.shape, np.float32)
     weight[near] = np.clip((distance - inner) / (outer - inner), 0, 1)
     return weight
+
+
+def slowness(model: Model, kind: str) -> Array:
+    """The vertical slowness of "P" or "S" waves. Fluids have that of P for both."""
+    return np.asarray(1 / (model.vp if kind == "P" else np.where(model.fluid, model.vp, model.vs)))
+
+
+def finish(sums: Array, mode: str, model: Model, corner: float) -> Array:
+    """The image from a product and its illumination. `corner` is the highpass filter's, in Hz."""
+    carried = ~model.fluid if "S" in mode else True
+    image = compensate(*sums) * carried
+    if corner:
+        cutoff = 2 * np.pi * corner * (slowness(model, mode[0]) + slowness(model, mode[1]))
+        image = remove_backscatter(image, model.grid, cutoff)
+    return np.asarray(image * carried)
 
 
 def compensate(product: Array, illumination: Array) -> Array:

@@ -13,24 +13,28 @@ import numpy as np
 
 from elmig.axis import Array
 from elmig.errors import ElmigError
-from elmig.fd.kernels.layout import SXX, X, Z
+from elmig.fd.clock import Clock
+from elmig.fd.kernels.layout import SXX, SXZ, X, Z
 from elmig.fd.medium import Medium
 from elmig.fd.mesh import Mesh, unstagger
 from elmig.fd.wavefield import Wavefield
 from elmig.migration.decomposition import CURL, Parts, Projector
+from elmig.migration.incidence import Arrival, principal_angle
 from elmig.migration.window import Window, band
 from elmig.shots import Team
 
 MODES = ("PP", "PS", "SP", "SS")
+CRITERIA = ("vector", "potential", "vstack", "pwr", "stiffness")
 
 
 @dataclass(frozen=True)
 class Condition:
-    """Which modes are imaged, and how."""
+    """Which modes are imaged, and how. With `angles`, each shot's reflections are measured too."""
 
     modes: tuple[str, ...]
     ic: str
     decomposition: str
+    angles: bool = False
 
     def __post_init__(self) -> None:
         if not self.modes or len(set(self.modes) & set(MODES)) < len(self.modes):
@@ -38,8 +42,8 @@ class Condition:
             raise ElmigError(
                 f"modes={listed} is not possible; list any of PP, PS, SP, SS once each"
             )
-        if self.ic not in ("vector", "potential"):
-            raise ElmigError(f"ic={self.ic} is not known; use vector or potential")
+        if self.ic not in CRITERIA:
+            raise ElmigError(f"ic={self.ic} is not known; use one of {', '.join(CRITERIA)}")
         if self.decomposition not in ("wavenumber", "space"):
             raise ElmigError(f"decomposition={self.decomposition} is not wavenumber or space")
 
@@ -49,7 +53,7 @@ class Condition:
 
         Each derivative scales a wave by its frequency over its speed.
         """
-        if self.ic == "potential":
+        if self.ic != "vector":
             return 1
         return 2 if self.decomposition == "space" else 0
 
@@ -57,6 +61,11 @@ class Condition:
     def incident(self) -> set[str]:
         """The kinds of wave that are needed from the source's wavefield."""
         return {mode[0] for mode in self.modes}
+
+    @property
+    def scattered(self) -> set[str]:
+        """The kinds of wave that are needed from the receivers'."""
+        return {mode[1] for mode in self.modes}
 
     def is_vector(self, mode: str) -> bool:
         """Whether a mode's image is a dot product of motions."""
@@ -93,12 +102,24 @@ class Imager:
             mode: np.zeros((1 + len(condition.nodes(mode, mesh)), *mesh.shape), np.float32)
             for mode in condition.modes
         }
+        # At small angles the dot product is too faint to give the coefficient, so angle gathers
+        # take a converted mode from the potentials as well.
+        self._potentials = {
+            mode: np.zeros((2, *mesh.shape), np.float32)
+            for mode in condition.modes
+            if condition.angles and condition.is_vector(mode)
+        }
+        self._slopes = {
+            kind: np.zeros((4, *mesh.shape), np.float32)
+            for kind in (condition.incident if condition.angles else ())
+        }
 
     @staticmethod
     def sizes(condition: Condition, mesh: Mesh, projector: Projector | None) -> tuple[int, int]:
         """The bytes that an imager holds while it works, and the most that a frame takes."""
         ndim, field = mesh.grid.ndim, 4 * mesh.columns * mesh.rows
         sums = sum(1 + len(condition.nodes(mode, mesh)) for mode in condition.modes)
+        sums += (4 * len(condition.incident) + 2 * len(condition.modes)) * condition.angles
         working = (2 + len(condition.incident)) * ndim + 6
         kept = {"P": field, "S": len(condition.nodes("SS", mesh)) * field}
         if projector:
@@ -127,6 +148,34 @@ class Imager:
                 pair[mode.find("S")] = [unstagger(pair[mode.find("S")][0], (X, Z))]
             for incident, scattered, product in zip(*pair, products, strict=True):
                 window.correlate(incident, scattered, window.cut(product), window.cut(illumination))
+        for mode, (product, illumination) in self._potentials.items():
+            one, other = (parts.scalars(kind)[0] for parts, kind in zip(sides, mode, strict=True))
+            one, other = (
+                (window.to_corners(one), other) if mode == "PS" else (one, window.to_corners(other))
+            )
+            window.correlate(one, other, window.cut(product), window.cut(illumination))
+        for kind, slopes in self._slopes.items():
+            window.add_slopes(sides[0].scalars(kind)[0], frame.step, slopes)
+
+    def potentials(self, mode: str, source_unit: float, receiver_unit: float) -> Array:
+        """The `result` of a vector mode, had its divergence and curl been correlated."""
+        mesh, model = self._medium.mesh, self._medium.model
+        product, squares = (mesh.crop(one, SXZ).astype(float) for one in self._potentials[mode])
+        incident, scattered = ({"P": model.vp, "S": model.vs}[kind] for kind in mode)
+        product *= incident * scattered * source_unit * receiver_unit
+        return np.array([product, np.maximum(squares, 0) * incident**2 * source_unit**2])
+
+    def arrival(self, kind: str, clock: Clock) -> Arrival:
+        """The incident wave of one kind, as its fronts show it."""
+        mesh = self._medium.mesh
+        xx, xz, zz, timed = (one[mesh.inside].astype(float) for one in self._slopes[kind])
+        time = (timed / np.maximum(xx + zz, 1e-300) - clock.zero) * clock.step
+        angle = principal_angle(xx, xz, zz, mesh.grid)
+        heading = np.exp(1j * angle)
+        # The slopes leave the sense of travel open. Waves go the way that the time grows.
+        gx, gz = (np.diff(time, axis=k, append=time.take([-1], k)) for k in (0, 1))
+        onward = gx / mesh.grid.dx * heading.imag + gz / mesh.grid.dz * heading.real
+        return Arrival(np.where(onward < 0, -heading, heading), time)
 
     def _parts(self, waves: Wavefield, window: Window) -> Parts:
         motion = [window.cut(waves.state.fields[:, v]) for v in self._medium.mesh.velocities]

@@ -1,23 +1,28 @@
 """Elastic reverse-time migration."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import nullcontext
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from elmig.axis import Array
+from elmig.axis import Array, Axis
 from elmig.earth.model import Model
 from elmig.earth.survey import Survey
 from elmig.errors import ElmigError, warn
 from elmig.fd.clock import choose_step
 from elmig.fd.experiment import Experiment
 from elmig.machine import usable_cores
+from elmig.migration.angles import AngleGathers, require_angles
+from elmig.migration.binning import Binning
 from elmig.migration.decomposition import Projector
-from elmig.migration.finishing import compensate, remove_backscatter
 from elmig.migration.imaging import Condition
 from elmig.migration.injection import usable_components
 from elmig.migration.records import Records
-from elmig.migration.shot import Migration
+from elmig.migration.response import Response
+from elmig.migration.shot import Migration, ShotSums
+from elmig.migration.stiffness import Perturbation
+from elmig.migration.target import target_and_arms
 from elmig.modes.lowrank import TOLERANCE
 from elmig.modes.projection import is_stretched
 from elmig.shots import Progress, ShotRunner, Team
@@ -36,13 +41,18 @@ def rtm(
     decomposition: str = "wavenumber",
     tolerance: float = TOLERANCE,
     highpass: float = 0.3,
+    angles: Axis | None = None,
+    snell: Callable[[Array], None] | None = None,
+    semblance: bool = True,
+    tau: float | None = None,
+    target: Sequence[float] | None = None,
     memory: float | None = None,
     order: int = 8,
     step: float | None = None,
     aperture: float | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
-) -> Array:
+) -> Array | AngleGathers:
     """Migrate shot gathers by elastic reverse time, and return the images (mode, [y,] x, z).
 
     `shots` is an array, or any iterable, of one gather (component, receiver, time) per shot of the
@@ -53,49 +63,73 @@ def rtm(
     stack is their mean, weighted by illumination. `ic="potential"` correlates divergence and curl,
     so converted modes flip across the shot.
 
+    Cunha's (1992) other criteria are for 2D. "vstack" and "pwr" allow an unsmoothed model, and all
+    their modes peak at the coefficient. They read the two waves `tau` seconds apart, by default two
+    periods, and image only the `target` (first x, last x, first z, last z), if there is one.
+    With `semblance`, "vstack" drops weak events at which the model has no interface.
+    "stiffness" gives the changes of c11, c13, c33 and c55 in place of modes. "pwr" and "stiffness"
+    take full records, with the direct wave.
+
+    With `angles`, in 2D, the result is `AngleGathers`, whose gathers hold the coefficient in every
+    mode. `snell` is called once, with the slowness along each reflector (mode, x, z) in s/m.
+
     `decomposition` is "wavenumber" or the cheaper "space", and `tolerance` is that of `decompose`.
     `highpass` is the backscatter filter's corner, as a fraction of the wavenumber of a reflection
     at normal incidence; 0 turns it off. `memory` bounds the MB of stored wavefields, and in 3D of
     all the work's arrays; it does not change the image. The other options are those of
     `fdmod_shots`.
     """
-    condition = Condition(tuple(modes), ic, decomposition)
+    condition = Condition(tuple(modes), ic, decomposition, bool(angles or snell))
     if not 0 <= highpass < np.inf:
         raise ElmigError(f"highpass={highpass:g} must be 0 or more")
+    if angles:
+        require_angles(angles)
     _refuse_unsupported(condition, model, survey, tolerance)
+    armed = ic in ("vstack", "pwr")
+    if not armed and (tau is not None or target is not None):
+        raise ElmigError(f"tau= and target= are for ic=vstack and ic=pwr; ic={ic} takes neither")
     step = choose_step(model, survey.required_wavelet(), order, step)
     axes = tuple(model.grid.coordinates)
     components = axes if components is None else tuple(components)
-    rows = [components.index(name) for name in usable_components(components, axes)]
+    used = usable_components(components, axes)
+    rows = [components.index(name) for name in used]
     gathers = Records(shots, survey, len(components), dt, t0)
     time = gathers.time
     experiment = Experiment(model, survey, end=time.last, step=step, order=order, aperture=aperture)
     if "S" in condition.incident and not survey.source.startswith("force"):
         warn(f"source={survey.source} sends out no S wave, so SP and SS show only what converts")
 
-    projector = Projector.of(model, experiment.wavelet, tolerance)
-    migration = Migration(experiment, condition, projector, time)
+    projector = None if ic == "stiffness" else Projector.of(model, experiment.wavelet, tolerance)
+    setting = experiment, condition, projector, time, used, highpass
+    if armed:
+        cells, arms = target_and_arms(experiment, target, tau)
+        migration: Migration = Response(*setting, cells, arms, semblance and ic == "vstack")
+    else:
+        migration = Perturbation(*setting) if ic == "stiffness" else Migration(*setting)
     in_flight, store = migration.plan(memory, min(usable_cores(threads), survey.shots))
     runner = ShotRunner(survey.shots, threads, progress, in_flight)
 
-    def work(job: tuple[int, Array], team: Team) -> tuple[tuple[slice, ...], Array]:
-        return experiment.part(job[0]), migration.shot(job[0], job[1][rows], store, team)
+    def work(job: tuple[int, Array], team: Team) -> ShotSums | None:
+        return migration.shot(job[0], job[1][rows], store, team)
 
-    sums = np.zeros((2, len(condition.modes), *model.grid.shape))
-    for part, shot_sums in runner.map(work, gathers):
-        sums[:, :, *part] += shot_sums
-        del shot_sums  # or it would be held all through the next shot
+    sums = np.zeros((2, len(migration.names), *model.grid.shape))
+    with Binning(migration, angles, bool(snell)) if condition.angles else nullcontext() as binning:
+        for shot in runner.map(work, gathers):
+            if shot:
+                sums[:, :, *shot.part] += shot.sums
+                if binning:
+                    binning.add(shot)
+            del shot  # or it would be held all through the next shot
+        if binning:
+            binning.sort(threads)
 
-    omega = 2 * np.pi * experiment.wavelet.frequency
-    slowness = {"P": 1 / model.vp, "S": 1 / np.where(model.fluid, model.vp, model.vs)}
-    images = np.zeros(sums.shape[1:], np.float32)
-    for k, mode in enumerate(condition.modes):
-        carried = ~model.fluid if "S" in mode else True
-        image = compensate(sums[0, k], sums[1, k]) * carried
-        if highpass:
-            cutoff = highpass * omega * (slowness[mode[0]] + slowness[mode[1]])
-            image = remove_backscatter(image, model.grid, cutoff)
-        images[k] = image * carried
+    images = migration.images(sums)
+    if ic == "pwr" and not images.any():
+        warn("the image is empty, since no reflection is recorded whole; use a longer spread")
+    if binning and snell:
+        snell(binning.snell())
+    if binning and angles:
+        return AngleGathers(images, *binning.gathers(), (migration.pulse(),) * len(images))
     return images
 
 
@@ -111,6 +145,13 @@ def _refuse_unsupported(
         raise ElmigError(
             "ic=potential cannot be combined with a 3D model, where the curl is a vector; "
             "use ic=vector"
+        )
+    if model.grid.ndim == 3 and condition.ic != "vector":
+        raise ElmigError(f"ic={condition.ic} is for 2D models, and this one is 3D; use ic=vector")
+    if condition.angles and (model.grid.ndim == 3 or condition.ic == "stiffness"):
+        fault = "a 3D model" if model.grid.ndim == 3 else "ic=stiffness"
+        raise ElmigError(
+            f"angle gathers and the Snell parameter cannot be combined with {fault}; leave them out"
         )
     if model.grid.ndim == 2 and survey.source == "force-y":
         raise ElmigError(

@@ -1,21 +1,30 @@
 """The reverse-time migration of one shot, and the memory that it takes."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from elmig.axis import Array, Axis
+from elmig.earth.model import Model
+from elmig.earth.wavelet import Wavelet
 from elmig.errors import ElmigError
+from elmig.fd.clock import Filter
 from elmig.fd.experiment import Experiment
 from elmig.fd.medium import Medium
+from elmig.fd.mesh import Mesh
 from elmig.fd.points import size_of_taps, spreads
 from elmig.fd.wavefield import Wavefield
 from elmig.machine import physical_memory
+from elmig.migration.angles import pulse_of
 from elmig.migration.decomposition import Projector
-from elmig.migration.finishing import clear_of
-from elmig.migration.imaging import Condition, Frame, Imager
+from elmig.migration.finishing import clear_of, finish
+from elmig.migration.imaging import Condition, Imager
+from elmig.migration.incidence import Arrival, View
 from elmig.migration.injection import receiver_forces
+from elmig.migration.protractor import Protractor
 from elmig.migration.replay import backwards
 from elmig.shots import Team
 
@@ -24,14 +33,46 @@ _FEWEST_FRAMES = 8  # in 3D; with room for fewer, computing them again would nev
 _FORWARD_SHARE = 0.35  # of a shot's time, for the progress bar
 
 
+class Shot(NamedTuple):
+    """One shot's work: its live receivers and their traces, in its own part of the model."""
+
+    number: int
+    medium: Medium
+    projector: Projector | None
+    positions: Array
+    traces: Array
+    team: Team
+
+
+class ShotSums(NamedTuple):
+    """A shot's `sums` (product or illumination, mode, cells), which lie in a `part` of the grid.
+
+    It has `views` of its modes if angles are wanted.
+    """
+
+    number: int
+    part: tuple[slice, ...]
+    sums: Array
+    views: Sequence[View] = ()
+
+
+class Correlator(Protocol):
+    """What sums the products of a shot's two wavefields, as `Imager` does."""
+
+    def frame(self, source: Wavefield) -> Any: ...
+    def add(self, frame: Any, receiver: Wavefield) -> None: ...
+
+
 @dataclass(frozen=True)
 class Migration:
-    """How each shot is migrated, from traces on `time`. `projector` is the whole model's."""
+    """How each shot is migrated, from `components` on `time`. `projector` is the whole model's."""
 
     experiment: Experiment
     condition: Condition
     projector: Projector | None
     time: Axis
+    components: tuple[str, ...]
+    highpass: float
 
     @property
     def _steps(self) -> range:
@@ -41,10 +82,23 @@ class Migration:
         every = max(int(1 / (2.2 * highest * clock.step)), 1)
         return range(clock.zero + int(self.time.last / clock.step), 0, -every)[::-1]
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        """What each image is of."""
+        return self.condition.modes
+
+    @property
+    def protractor(self) -> Protractor:
+        return Protractor(self.experiment, self.time, self.experiment.model)
+
+    def _sizes(self, mesh: Mesh, projector: Projector | None) -> tuple[int, int]:
+        """The bytes that a shot's imaging holds, and those of one frame in its store."""
+        return Imager.sizes(self.condition, mesh, projector)
+
     def plan(self, memory: float | None, most: int) -> tuple[int, float]:
         """How many shots to have in flight, up to `most`, and the bytes that each may store."""
         experiment, mesh = self.experiment, self.experiment.largest.mesh
-        imager, frame = Imager.sizes(self.condition, mesh, self.projector)
+        imager, frame = self._sizes(mesh, self.projector)
         traces = mesh.grid.ndim * experiment.survey.channels
         # The sums over shots are counted with each shot, whose own are the same size.
         each = imager + 32 * len(self.condition.modes) * math.prod(experiment.model.grid.shape)
@@ -69,25 +123,62 @@ class Migration:
         count = min(count, int(store / frame))
         return count, store / count
 
-    def shot(self, shot: int, traces: Array, store: float, team: Team) -> Array:
-        """The sums (product or illumination, mode, and the shot's part of the grid)."""
-        experiment, clock, projector = self.experiment, self.experiment.clock, self.projector
-        medium, live = experiment.medium(shot), experiment.survey.live(shot)
-        if projector:
-            part = experiment.part(shot)
-            projector = projector.with_weights(lambda weight: weight[part])
-        imager = Imager(self.condition, medium, projector, team)
+    def shot(self, number: int, traces: Array, store: float, team: Team) -> ShotSums | None:
+        """What one shot adds to the images, or None if it is dead."""
+        experiment, projector = self.experiment, self.projector
+        live, part = experiment.survey.live(number), experiment.part(number)
         if not traces[:, live].any():  # a dead shot must not count as illumination
-            return imager.result(0.0, 0.0)
-        positions = experiment.survey.spread(shot)[live]
-        receiver = self._receiver(medium, positions, traces[:, live], team)
-        source = experiment.fire(shot, medium, team, self._integrate)
+            return None
+        if projector:
+            projector = projector.with_weights(lambda weight: weight[part])
+        positions, medium = experiment.survey.spread(number)[live], experiment.medium(number)
+        return self._migrate(
+            Shot(number, medium, projector, positions, traces[:, live], team), store
+        )
 
-        def capture() -> Frame:
+    def images(self, sums: Array) -> Array:
+        """The images, from the sums over all shots."""
+        model, each = self.experiment.model, zip(sums.swapaxes(0, 1), self.names, strict=True)
+        return np.array([self.image(pair, name, model) for pair, name in each], np.float32)
+
+    def image(self, sums: Array, mode: str, model: Model) -> Array:
+        """The image of a mode, from its product and illumination in a `model`."""
+        return finish(sums, mode, model, self.highpass * self.experiment.wavelet.frequency)
+
+    def pulse(self) -> Wavelet:
+        """The wavelet, in reflection time, of a correlation of divergences or curls."""
+        frequencies, amplitude = self.experiment.wavelet.spectrum
+        omega = 2 * np.pi * frequencies
+        amplitude = amplitude * omega ** (self._spreading + 1) * np.abs(self._integrate(omega))
+        return pulse_of(frequencies, amplitude**2)
+
+    def _migrate(self, shot: Shot, store: float) -> ShotSums | None:
+        condition, model, clock = self.condition, shot.medium.model, self.experiment.clock
+        imager = Imager(condition, shot.medium, shot.projector, shot.team)
+        units = self._correlate(shot, imager, self._receiver(shot, self._integrate), store)
+        sums, clear, views = imager.result(*units), clear_of(shot.positions, model.grid), []
+        sums[0] *= clear
+        if condition.angles:
+            arrivals = {kind: imager.arrival(kind, clock) for kind in condition.incident}
+            for mode, pair in zip(condition.modes, sums.swapaxes(0, 1), strict=True):
+                if condition.is_vector(mode):
+                    pair = imager.potentials(mode, *units)
+                    pair[0] *= clear
+                views.append(self._view(pair, mode, arrivals[mode[0]], model, clear == 1))
+        return ShotSums(shot.number, self.experiment.part(shot.number), sums, views)
+
+    def _correlate(
+        self, shot: Shot, imager: Correlator, receiver: Wavefield, store: float
+    ) -> tuple[float, float]:
+        """Show the `imager` both wavefields at every frame, and return their units."""
+        clock, team = self.experiment.clock, shot.team
+        source = self.experiment.fire(shot.number, shot.medium, team, self._integrate)
+
+        def capture() -> Any:
             team.report(_FORWARD_SHARE * source.steps_done / clock.count)
             return imager.frame(source)
 
-        _, size = Imager.sizes(self.condition, medium.mesh, projector)
+        _, size = self._sizes(shot.medium.mesh, shot.projector)
         checkpoint = math.ceil(sum(array.nbytes for array in source.state) / size)
         for frame in backwards(source, self._steps, capture, max(int(store / size), 1), checkpoint):
             # Whatever is beyond the source's reach now can never meet its waves at an earlier time.
@@ -95,9 +186,18 @@ class Migration:
             imager.add(frame, receiver)
             team.report(1 - (1 - _FORWARD_SHARE) * frame.step / clock.count)
         receiver.check()
-        sums = imager.result(source.unit, receiver.unit)
-        sums[0] *= clear_of(positions, medium.model.grid)
-        return sums
+        return source.unit, receiver.unit
+
+    def _view(self, sums: Array, mode: str, arrival: Arrival, model: Model, valid: Array) -> View:
+        """One shot's view of a mode, where its `sums` on the `model` are `valid`."""
+        image = self.image(sums, mode, model)
+        return self.protractor.view(mode, model, image, sums[1], arrival, valid)
+
+    @property
+    def _spreading(self) -> float:
+        """The power of frequency by which the particle velocity far away exceeds the wavelet."""
+        explosive = not self.experiment.survey.source.startswith("force")
+        return (self.experiment.model.grid.ndim - 1) / 2 + explosive
 
     def _integrate(self, omega: Array) -> Array:
         """A causal integration in time, for both wavefields alike, so that its phase cancels.
@@ -105,14 +205,13 @@ class Migration:
         It turns the particle velocity far from the source into the wavelet, and goes one step
         further for the derivatives of the local conditions. The leak keeps low frequencies finite.
         """
-        power = (self.experiment.model.grid.ndim - 1) / 2
-        power += not self.experiment.survey.source.startswith("force")
-        power += self.condition.derivatives > 0
+        power = self._spreading + (self.condition.derivatives > 0)
         dominant = 2 * np.pi * self.experiment.wavelet.frequency
         return np.asarray((0.2 + 1j * omega / dominant) ** -power)
 
-    def _receiver(self, medium: Medium, positions: Array, traces: Array, team: Team) -> Wavefield:
-        """The recorded waves, ready to run from the clock's last step to its first."""
+    def _receiver(self, shot: Shot, shaping: Filter) -> Wavefield:
+        """A shot's traces, filtered by `shaping`, ready to run from the last step to the first."""
+        _, medium, _, positions, traces, team = shot
         clock, wavelet, time = self.experiment.clock, self.experiment.wavelet, self.time
         highest = wavelet.highest_frequency()
         ending = np.clip((time.last - time.values) * wavelet.frequency, 0, 1)
@@ -122,7 +221,7 @@ class Migration:
         def gain(omega: Array) -> Array:
             # Noise above the wavelet's band would alias into the image.
             above = np.clip((omega / (2 * np.pi * highest) - 1) / 0.3, 0, 1)
-            return np.asarray(self._integrate(omega) * np.cos(np.pi / 2 * above) ** 2)
+            return np.asarray(shaping(omega) * np.cos(np.pi / 2 * above) ** 2)
 
         series = clock.to_steps(forces.reshape(-1, time.n), time, 0.5, gain)
         return Wavefield(

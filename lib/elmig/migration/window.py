@@ -62,6 +62,17 @@ class Window:
         patches = _patch(source), _patch(receiver), _patch(product), _patch(lit)
         self._run(partial(kernels.correlate, *patches))
 
+    def to_corners(self, field: Array) -> Array:
+        """A smooth 2D field, moved from the nodes of the divergence to those of the curl."""
+        out = np.zeros(self.shape, np.float32)
+        self._run(partial(kernels.to_corners, _patch(out), _patch(field)))
+        return out
+
+    def add_slopes(self, field: Array, time: float, sums: Array) -> None:
+        """Add to the four `sums` of `kernels.add_slopes`, which lie on the whole mesh."""
+        patches = tuple(_patch(self.cut(one)) for one in sums)
+        self._run(partial(kernels.add_slopes, _patch(field), np.float32(time), patches))
+
     def box(self) -> Box:
         """Fourier transforms with the wavenumbers that the stencil sees.
 

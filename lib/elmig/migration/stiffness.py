@@ -1,0 +1,123 @@
+"""Images of the stiffnesses' perturbations (Cunha 1992, section 4.3.1, after Karrenbach 1991).
+
+Each is the correlation of a strain of the modelled field with a strain of the residual's, run
+backward. A thin change m = dc33 / c33 reflects a vertical P wave as the coefficient m' / 4 does.
+With the residual integrated once in time, the correlation over the illumination is then m / 4,
+filtered by the wavelet's power spectrum over that spectrum's area. The scale undoes the 4 and the
+area.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from elmig.axis import Array
+from elmig.earth.model import Model
+from elmig.fd.kernels.layout import HALF, SXX, SXZ, WHOLE, X, Z
+from elmig.fd.medium import Medium
+from elmig.fd.mesh import Mesh
+from elmig.fd.wavefield import Wavefield
+from elmig.migration.decomposition import Projector
+from elmig.migration.finishing import clear_of, finish
+from elmig.migration.residual import Prediction
+from elmig.migration.shot import Migration, Shot, ShotSums
+from elmig.migration.window import Window
+from elmig.shots import Team
+
+STIFFNESSES = ("c11", "c13", "c33", "c55")
+_LOWEST = 0.05  # of the dominant frequency: below it the residual is not integrated
+
+
+class Strains(NamedTuple):
+    """The rates of strain xx, zz and twice xz in a `window`, at one step."""
+
+    step: int
+    reach: Array
+    window: Window
+    rates: tuple[Array, Array, Array]
+
+
+class StrainImager:
+    """The sums over time for one shot."""
+
+    def __init__(self, medium: Medium, team: Team) -> None:
+        self._medium, self._team = medium, team
+        self._products = np.zeros((len(STIFFNESSES), *medium.mesh.shape), np.float32)
+        self._squares = np.zeros((3, *medium.mesh.shape), np.float32)
+
+    def frame(self, source: Wavefield) -> Strains:
+        """The source's wavefield as it is now, for `add`."""
+        reach = source.state.reach.copy()
+        window = Window(self._medium, reach, self._team)
+        return Strains(source.steps_done - 1, reach, window, self._rates(source, window))
+
+    def add(self, frame: Strains, receiver: Wavefield) -> None:
+        """Correlate the source's strains with the residual's at the same time."""
+        window, (xx, zz, xz) = frame.window, frame.rates
+        rxx, rzz, rxz = self._rates(receiver, window)
+        c11, c13, c33, c55 = map(window.cut, self._products)
+        along_x, along_z, shear = map(window.cut, self._squares)
+        window.correlate(xx, rxx, c11, along_x)
+        window.correlate(xx, rzz, c13, along_x)
+        window.correlate(zz, rxx, c13, along_z)
+        window.correlate(zz, rzz, c33, along_z)
+        window.correlate(xz, rxz, c55, shear)
+
+    def result(self, source_unit: float, receiver_unit: float) -> Array:
+        """The array (product or illumination, stiffness, x, z)."""
+        mesh, nodes = self._medium.mesh, (SXX, SXX, SXX, SXZ)
+        products = [mesh.crop(*pair) for pair in zip(self._products, nodes, strict=True)]
+        # The strain tensor's square, which no direction of travel changes. Each normal strain was
+        # counted twice.
+        squares = sum(mesh.crop(*pair) for pair in zip(self._squares, nodes[1:], strict=True))
+        result = np.array([products, [np.maximum(squares, 0) / 2] * len(products)], float)
+        result[0] *= source_unit * receiver_unit
+        result[1] *= source_unit * source_unit
+        return result
+
+    def _rates(self, waves: Wavefield, window: Window) -> tuple[Array, Array, Array]:
+        vz, vx = (window.cut(waves.state.fields[:, v]) for v in self._medium.mesh.velocities)
+        return (
+            window.derivatives([(1, vx, X, WHOLE)]),
+            window.derivatives([(1, vz, Z, WHOLE)]),
+            window.derivatives([(1, vx, Z, HALF), (1, vz, X, HALF)]),
+        )
+
+
+@dataclass(frozen=True)
+class Perturbation(Migration):
+    """The migration of a shot's residual to `STIFFNESSES`, in Pa."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return STIFFNESSES
+
+    def image(self, sums: Array, mode: str, model: Model) -> Array:
+        """The image of one stiffness. A fluid has no c55 to perturb."""
+        frequencies, amplitude = self.experiment.wavelet.spectrum
+        area = 2 * float(np.sum(amplitude**2) * frequencies[1])
+        image = finish(sums, "PP", model, self.highpass * self.experiment.wavelet.frequency)
+        return np.asarray(
+            4 * area * model.stiffness().c33 * image * ~(model.fluid & (mode == "c55"))
+        )
+
+    def _sizes(self, mesh: Mesh, projector: Projector | None) -> tuple[int, int]:
+        field = 4 * mesh.columns * mesh.rows
+        return 26 * field, 3 * field
+
+    def _migrate(self, shot: Shot, store: float) -> ShotSums:
+        experiment = self.experiment
+        source = experiment.fire(shot.number, shot.medium, shot.team)
+        prediction = Prediction(source, shot.positions, self.components, experiment.clock)
+        residual = shot._replace(traces=prediction.residual(shot.traces, self.time))
+        del source, prediction
+        lowest = 2 * np.pi * _LOWEST * experiment.wavelet.frequency
+
+        def shaping(omega: Array) -> Array:
+            return np.asarray(self._integrate(omega) * -1j * omega / (omega**2 + lowest**2))
+
+        imager, receiver = StrainImager(shot.medium, shot.team), self._receiver(residual, shaping)
+        sums = imager.result(*self._correlate(shot, imager, receiver, store))
+        sums[0] *= clear_of(shot.positions, shot.medium.model.grid)
+        return ShotSums(shot.number, experiment.part(shot.number), sums)
