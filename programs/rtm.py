@@ -60,7 +60,7 @@ from elmig.cli.surveys import Gathers
         Param(
             "tau",
             POSITIVE,
-            "for vstack and pwr, the delay between the two waves; two periods if not given",
+            "for vstack and pwr, the delay between the two waves; 2.5 periods if not given",
             "s",
         ),
         Param(

@@ -47,7 +47,7 @@ def margins_for(grid: Grid, arm: float) -> Array:
 
 
 def overburden(model: Model, lengths: dict[str, float]) -> Model:
-    """The mean rock along the arms of each cell. It is a fluid wherever S would meet one."""
+    """The mean rock along the arms of each cell. It is a fluid wherever they would meet one."""
 
     def mean(values: Array, kind: str) -> Array:
         cells = _HEIGHT * lengths[kind] / model.grid.dz
@@ -55,7 +55,7 @@ def overburden(model: Model, lengths: dict[str, float]) -> Model:
         weights = np.r_[np.diff(edges)[::-1], np.zeros(len(edges) - 2)] / cells
         return np.asarray(ndimage.correlate1d(values, weights, mode="nearest"), np.float32)
 
-    above, solid = copy(model), mean(model.fluid.astype(np.float32), "S") == 0
+    above, solid = copy(model), mean(model.fluid.astype(np.float32), "P") == 0
     above.vp = 1 / mean(slowness(model, "P"), "P")
     above.vs = solid * np.minimum(1 / mean(slowness(model, "S"), "S"), 0.85 * above.vp)
     above.epsilon, above.delta = (solid * mean(v, "P") for v in (model.epsilon, model.delta))

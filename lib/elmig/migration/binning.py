@@ -54,7 +54,7 @@ class Binning:
             image, weight = view.image, view.weight
             if view.mode[0] != view.mode[1]:  # its sign is near enough that for a level reflector
                 image = image * np.sign(view.coarse.refine(view.arrival.heading.imag))
-            self._stacks[:, k, shot.part[0], shot.part[1]] += np.array([weight * image, weight])
+            self._stacks[:, k][:, *shot.part] += np.array([weight * image, weight])
             pickle.dump((shot.number, shot.part, view), self._file, pickle.HIGHEST_PROTOCOL)
             self._count += 1
 
@@ -76,9 +76,9 @@ class Binning:
             if self._snell.size:
                 # Eq. 4.12. The mean fills the gaps where the wavelet crosses zero.
                 weight = ndimage.correlate(np.abs(view.image), np.ones((3, 3))) * view.weight
-                self._snell[:, k, part[0], part[1]] += np.array([weight * found.snell, weight])
+                self._snell[:, k][:, *part] += np.array([weight * found.snell, weight])
             if self._angles:
-                _share_out(self._gathers[:, k, :, part[0], part[1]], view, found, self._angles)
+                _share_out(self._gathers[:, k][:, :, *part], view, found, self._angles)
 
     def _kept(self) -> Iterator[_Kept]:
         self._file.seek(0)

@@ -109,10 +109,10 @@ class Specular:
         normal = np.where((self.down * normal.conj()).real < 0, -normal, normal)
         self.incidence = np.angle(self.down * normal.conj())
         self._incident = Wave.of(c, incident, self.down)
-        self._snell = np.sin(self.incidence) / self._incident.speed
+        snell = np.sin(self.incidence) / self._incident.speed
         self.up = -normal
         for _ in range(1 if model.isotropic else 5):
-            sine = self._snell * Wave.of(c, scattered, self.up).speed
+            sine = snell * Wave.of(c, scattered, self.up).speed
             self.up = -normal * np.exp(-1j * np.arcsin(np.clip(sine, -1, 1)))
         self._scattered, self._travels = Wave.of(c, scattered, self.up), np.abs(sine) < 1
 
@@ -130,10 +130,12 @@ class Specular:
         mode, _, coarse, arrival, _ = self.view
         recorded = recording.share(mode[1], coarse.grid, self._scattered.ray, arrival.time)
         ratio = self._scattered.potential / self._incident.potential
-        gain, angle, snell, recorded = (
+        gain, speed, recorded = (
             coarse.refine(values.astype(np.float32))
-            for values in (ratio, self.incidence, self._snell, recorded * self._travels)
+            for values in (ratio, self._incident.speed, recorded * self._travels)
         )
+        # Doubled, the angle does not jump at grazing incidence.
+        angle = np.angle(coarse.refine(np.exp(2j * self.incidence).astype(np.complex64))) / 2
         if mode[0] != mode[1]:  # the curl's sign turns with the side that the wave comes from
             gain[(angle > 0) == (mode == "PS")] *= -1
-        return Reflections(gain, np.abs(angle), np.abs(snell), recorded)
+        return Reflections(gain, np.abs(angle), np.abs(np.sin(angle)) / speed, recorded)

@@ -64,7 +64,7 @@ def rtm(
     so converted modes flip across the shot.
 
     Cunha's (1992) other criteria are for 2D. "vstack" and "pwr" allow an unsmoothed model, and all
-    their modes peak at the coefficient. They read the two waves `tau` seconds apart, by default two
+    their modes peak at the coefficient. They read the two waves `tau` seconds apart, by default 2.5
     periods, and image only the `target` (first x, last x, first z, last z), if there is one.
     With `semblance`, "vstack" drops weak events at which the model has no interface.
     "stiffness" gives the changes of c11, c13, c33 and c55 in place of modes. "pwr" and "stiffness"

@@ -7,7 +7,7 @@ import numpy as np
 from elmig.errors import ElmigError
 from elmig.fd.experiment import Experiment
 
-_USUAL_DELAY, _DELAYS = 2.0, (0.25, 10.0)  # in periods
+_USUAL_DELAY, _DELAYS = 2.5, (0.25, 10.0)  # in periods; a Ricker wavelet lasts the first
 
 
 def target_and_arms(
