@@ -13,7 +13,7 @@ _USUAL_DELAY, _DELAYS = 2.5, (0.25, 10.0)  # in periods; a Ricker wavelet lasts 
 def target_and_arms(
     experiment: Experiment, target: Sequence[float] | None, tau: float | None
 ) -> tuple[tuple[slice, ...], dict[str, float]]:
-    """The cells of a target, and how far its usual waves go in half the delay `tau` (eq. 4.18)."""
+    """The cells of a target, and how far the usual waves go in half the delay `tau` (eq. 4.18)."""
     model, period = experiment.model, 1 / experiment.wavelet.frequency
     x, z = model.grid.x, model.grid.z
     limits = (x.o, x.last, z.o, z.last) if target is None else tuple(target)
@@ -34,7 +34,6 @@ def target_and_arms(
             f"tau={tau:g} s is unlike the wavelet's length; give {_DELAYS[0]:g} to {_DELAYS[1]:g} "
             f"of its periods of {period:.3g} s"
         )
-    part = model.part(cells)
-    vp, solid = float(np.median(part.vp)), part.vs[~part.fluid]
+    vp, solid = float(np.median(model.vp)), model.vs[~model.fluid]
     vs = min(float(np.median(solid)), vp) if solid.size else vp / 2
     return tuple(cells), {"P": vp * tau / 2, "S": vs * tau / 2}
