@@ -13,6 +13,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+import rtm_bench
 from common import END, FDMOD, FREQ, RTM, SOURCES, STEP, marmousi, measure, report
 
 import elmig
@@ -152,6 +153,7 @@ def eikonal():
 def main(names):
     benchmarks = {"startup": startup, "modelling": modelling, "vti": vti, "3d": three_dimensions}
     benchmarks["eikonal"] = eikonal
+    benchmarks["rtm"] = rtm_bench.criteria
     os.environ["PATH"] = f"{BIN}{os.pathsep}{os.environ['PATH']}"
     os.environ.pop("DATAPATH", None)
     if "ELMIG_DATA" in os.environ:

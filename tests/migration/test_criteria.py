@@ -127,6 +127,12 @@ def test_a_target_holds_what_the_whole_image_does(small, small_image):
     assert misfit(part[:, 58:83, 38:52], small_image[:, 58:83, 38:52]) < 0.03
 
 
+def test_a_target_may_be_one_point(small):
+    options = {"ic": "pwr", "modes": ["PP"], "angles": ANGLES, "target": (850, 850, 450, 450)}
+    lit = rtm(small, SMALL_MODEL, SMALL_SURVEY, **options, **RUN).illumination[0, :, 85, 44]
+    assert lit @ ANGLES.values / lit.sum() == pytest.approx(np.degrees(np.arctan(150 / 430)), abs=2)
+
+
 def test_dead_traces_are_not_taken_for_silence(small, small_image):
     holed = small.copy()
     holed[:, :, 30] = 0

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from elmig.earth.grid import Grid
 from elmig.errors import ElmigError
 from elmig.fd.experiment import Experiment
 
@@ -15,19 +16,6 @@ def target_and_arms(
 ) -> tuple[tuple[slice, ...], dict[str, float]]:
     """The cells of a target, and how far the usual waves go in half the delay `tau` (eq. 4.18)."""
     model, period = experiment.model, 1 / experiment.wavelet.frequency
-    x, z = model.grid.x, model.grid.z
-    limits = (x.o, x.last, z.o, z.last) if target is None else tuple(target)
-    if len(limits) != 4:
-        raise ElmigError("target= needs four numbers: the first and last x, then the same for z")
-    cells = []
-    for axis, low, high in ((x, *limits[:2]), (z, *limits[2:])):
-        inside = np.flatnonzero(np.abs(axis.values - (low + high) / 2) <= (high - low + axis.d) / 2)
-        if not inside.size:
-            raise ElmigError(
-                f"the target holds no cell of the model (x {x.o:g} to {x.last:g} m, z {z.o:g} to "
-                f"{z.last:g} m); give its first and last x, then its first and last z"
-            )
-        cells.append(slice(int(inside[0]), int(inside[-1]) + 1))
     tau = _USUAL_DELAY * period if tau is None else tau
     if not _DELAYS[0] * period <= tau <= _DELAYS[1] * period:
         raise ElmigError(
@@ -36,4 +24,24 @@ def target_and_arms(
         )
     vp, solid = float(np.median(model.vp)), model.vs[~model.fluid]
     vs = min(float(np.median(solid)), vp) if solid.size else vp / 2
-    return tuple(cells), {"P": vp * tau / 2, "S": vs * tau / 2}
+    return _cells(model.grid, target, vp * period), {"P": vp * tau / 2, "S": vs * tau / 2}
+
+
+def _cells(grid: Grid, target: Sequence[float] | None, least: float) -> tuple[slice, ...]:
+    """A target that is less than `least` across is widened, since dips are measured in it."""
+    x, z = grid.x, grid.z
+    limits = (x.o, x.last, z.o, z.last) if target is None else tuple(target)
+    if len(limits) != 4:
+        raise ElmigError("target= needs four numbers: the first and last x, then the same for z")
+    cells = []
+    for axis, low, high in ((x, *limits[:2]), (z, *limits[2:])):
+        if not (low <= high and low <= axis.last + axis.d / 2 and high >= axis.o - axis.d / 2):
+            raise ElmigError(
+                f"the target holds no cell of the model (x {x.o:g} to {x.last:g} m, z {z.o:g} to "
+                f"{z.last:g} m); give its first and last x, then its first and last z"
+            )
+        low, high = np.clip([low, high], axis.o, axis.last)
+        reach = (max(high - low, least) + axis.d) / 2
+        inside = np.flatnonzero(np.abs(axis.values - (low + high) / 2) <= reach)
+        cells.append(slice(int(inside[0]), int(inside[-1]) + 1))
+    return tuple(cells)
