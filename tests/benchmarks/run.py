@@ -16,6 +16,7 @@ from pathlib import Path
 
 import numpy as np
 from ava_bench import ava
+import rtm_bench
 from common import END, FDMOD, FREQ, RTM, SOURCES, STEP, marmousi, measure, report
 from kirchhoff_bench import kirchhoff, moreni
 from oneway_bench import oneway
@@ -162,6 +163,7 @@ def main(names):
     benchmarks["oneway"] = oneway
     benchmarks["stolt"] = stolt
     benchmarks["ava"] = ava
+    benchmarks["rtm"] = rtm_bench.criteria
     os.environ["PATH"] = f"{BIN}{os.pathsep}{os.environ['PATH']}"
     os.environ.pop("DATAPATH", None)
     if "ELMIG_DATA" in os.environ:
