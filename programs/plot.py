@@ -2,7 +2,7 @@
 
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from elmig import units
 from elmig.axis import Array
@@ -22,7 +22,7 @@ from elmig.cli.params import (
     list_of,
 )
 from elmig.cli.program import Program
-from elmig.cli.surveys import read_real
+from elmig.cli.surveys import Gathers, read_real
 from elmig.errors import ElmigError
 from elmig.plotting.backend import FORMATS, render
 from elmig.plotting.figure import plot
@@ -30,6 +30,9 @@ from elmig.plotting.sections import Section, counters, read_section
 from elmig.plotting.style import KINDS, Style
 from elmig.rsf import Reader
 from elmig.rsf.paths import path_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def per_file(kind: Kind) -> Kind:
@@ -45,9 +48,9 @@ def per_file(kind: Kind) -> Kind:
         Param("format", choice(*FORMATS), "by default that of the output's file name, or else png"),
         Param(
             "kind",
-            per_file(choice(*KINDS)),
+            per_file(choice(*KINDS, "geometry")),
             "auto draws up to 4 traces as curves, up to 48 in time as wiggles, more as an image, "
-            "and z, x, y as a cube",
+            "and z, x, y as a cube; geometry draws the survey of gathers",
             default="auto",
         ),
         Param("shot", INTEGER, "which shot or source, from 0 as in sou=; the middle if not given"),
@@ -122,6 +125,7 @@ def per_file(kind: Kind) -> Kind:
         Param("width", POSITIVE, "of the figure; about 8 if not given", "inches"),
         Param("dpi", COUNT, "pixels to the inch", default="200"),
     ],
+    survey=True,
     example="elmig-plot vp.rsf image.rsf sou=sou.rsf rec=rec.rsf pclip=,98 > figure.pdf",
 )
 def main(call: Call) -> None:
@@ -133,14 +137,25 @@ def main(call: Call) -> None:
 
     A 3D model, image or snapshot is drawn as an unfolded box of three slices, with red ticks
     where they cut one another. f1=, f2= or f3= draws one slice alone, and a depth slice is a map.
+
+    With sou= and rec= and no other file, or with kind=geometry, it draws a survey: the positions,
+    and the receivers of each shot.
     """
     output = call.stdout()
-    readers = _inputs(call)
+    alone = call["sou"] and call["rec"] and not call.words and not call.has_stdin()
+    figure = _geometry(call) if alone or "geometry" in call["kind"] else _panels(call)
+    suffix = (path_of(output) or Path()).suffix[1:].lower()
+    format = call["format"] or (suffix if suffix in FORMATS else "png")
+    output.write(render(figure, format, call["dpi"]))
+
+
+def _panels(call: Call) -> "Figure":
+    readers = call.inputs()
     styles = [_style(call, index, len(readers)) for index in range(len(readers))]
     over = {key: call.input(call[key]) for key in ("rays", "contour", "overlay") if call[key]}
     counted = {key for reader in (*readers, *over.values()) for key in counters(reader.header)}
     layers = {key: read_section(one, **_counts(call, one, counted)) for key, one in over.items()}
-    figure = plot(
+    return plot(
         *_sections(call, readers, styles, counted),
         style=styles,
         title=call["title"] or "",
@@ -153,19 +168,19 @@ def main(call: Call) -> None:
         overlay=layers.get("overlay"),
         **call.options("opacity", "columns", "width"),
     )
-    suffix = (path_of(output) or Path()).suffix[1:].lower()
-    format = call["format"] or (suffix if suffix in FORMATS else "png")
-    output.write(render(figure, format, call["dpi"]))
 
 
-def _inputs(call: Call) -> list[Reader]:
-    named = [call.input(word) for word in call.words]
-    # A flow puts its first source on standard input even when the command names it.
-    if named and (
-        not call.has_stdin() or path_of(call.stdin()) in [r.path for r in named if r.path]
-    ):
-        return named
-    return [call.input(), *named]
+def _geometry(call: Call) -> "Figure":
+    """The survey of sou= and rec=, or else that of the gathers."""
+    if call["sou"] and call["rec"]:
+        sources, receivers = (_positions(call, key) for key in ("sou", "rec"))
+        assert sources is not None and receivers is not None
+        sources, receivers = sources[0], receivers[0] if len(receivers) == 1 else receivers
+    else:
+        survey = Gathers(call, reader=call.inputs()[0]).survey
+        sources, receivers = survey.sources, survey.receivers
+    texts: dict[str, Any] = {key: call[key] or "" for key in ("title", "credit")}
+    return plot(sources=sources, receivers=receivers, width=call["width"], **texts)
 
 
 def _counts(call: Call, reader: Reader, counted: set[str]) -> dict[str, Any]:
@@ -203,12 +218,11 @@ def _style(call: Call, index: int, files: int) -> Style:
     return Style(**{key: value for key, value in keys.items() if value is not None})
 
 
-def _positions(call: Call, key: str, under: Reader) -> Array | None:
+def _positions(call: Call, key: str, under: Reader | None = None) -> Array | None:
     """Positions in metres. Those with no unit are in that of the section `under` them."""
     if call[key] is None:
         return None
     reader = call.input(call[key])
     size = units.length(reader.header.keys.get("unit", ""), f"unit of {reader.name}")
-    return read_real(reader, 3) * (
-        size or units.size_of(under.header.axis(2).unit, units.LENGTH) or 1
-    )
+    beneath = under.header.axis(2).unit if under else ""
+    return read_real(reader, 3) * (size or units.size_of(beneath, units.LENGTH) or 1)

@@ -70,6 +70,16 @@ class Call:
         self._readers.append(reader)
         return reader
 
+    def inputs(self) -> list[Reader]:
+        """Open the file on standard input, if there is one, and those that bare words name."""
+        named = [self.input(word) for word in self.words]
+        # A flow puts its first source on standard input even when the command names it.
+        if named and (
+            not self.has_stdin() or path_of(self.stdin()) in [r.path for r in named if r.path]
+        ):
+            return named
+        return [self.input(), *named]
+
     def output(self, header: Header, path: str | None = None) -> Writer:
         """Start an RSF file at `path`, or on standard output."""
         self._claim(Path(path) if path else path_of(self.stdout()))
@@ -96,6 +106,21 @@ class Call:
             return self.output(final, path)
 
         return start
+
+    def output_after(self, named: Sequence[Writer], header: Header) -> Writer:
+        """Start standard output, whose header names other outputs that are already written.
+
+        In a pipe those are made valid first, as the next program opens them at once.
+        """
+        if path_of(self.stdout()) is None:
+            for writer in named:
+                writer.commit()
+                self._writers.remove(writer)
+        return self.output(header)
+
+    def opened(self) -> list[Reader]:
+        """Every input that has been opened."""
+        return list(self._readers)
 
     def _claim(self, target: Path | None) -> None:
         """Refuse to write a file that this run reads, or writes already."""

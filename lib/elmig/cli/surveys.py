@@ -15,6 +15,7 @@ from elmig.earth.wavelet import Wavelet, ricker
 from elmig.errors import ElmigError
 from elmig.rsf import Header, Reader
 from elmig.rsf.paths import find_named
+from elmig.segy.maps import stated_frame
 
 ROLES = ("Receiver", "Component", "Shot")
 
@@ -109,6 +110,18 @@ class SurveyKeys:
         return header.with_keys(**keys | {key: Path(given[key]).absolute() for key in files})
 
 
+def _require_one_map(gathers: Reader, other: Reader) -> None:
+    """Refuse a model whose x starts elsewhere on the map than that of the gathers."""
+    frames = [stated_frame(reader.header.keys) for reader in (gathers, other)]
+    corners = np.array([[0.0, 0.0], [1e4, 0.0]])
+    ours, theirs = (frame.on_map(corners) for frame in frames)
+    if None not in [frame.bearing for frame in frames] and np.abs(ours - theirs).max() > 1:
+        raise ElmigError(
+            f"{other.name} and the gathers differ in origin= or bearing=, so their x differ; "
+            f"run elmig-gather again with model={other.name}"
+        )
+
+
 class Gathers:
     """The shot gathers on standard input. Iterating gives each as (component, receiver, time).
 
@@ -116,8 +129,12 @@ class Gathers:
     `header` suits an output of the same shape.
     """
 
-    def __init__(self, call: Call, length: float | None = None) -> None:
-        self.reader = call.input()
+    def __init__(
+        self, call: Call, length: float | None = None, reader: Reader | None = None
+    ) -> None:
+        self.reader = reader or call.input()
+        for other in call.opened():
+            _require_one_map(self.reader, other)
         if self.reader.header.dtype.kind == "c":
             raise ElmigError("the input is complex; shot gathers are real")
         keys = SurveyKeys(call, self.reader)

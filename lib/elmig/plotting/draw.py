@@ -76,6 +76,15 @@ def cut_marks(axes: "Axes", across: float, up: float) -> None:
         axes.axhline(up, end, abs(end - wide), **look)
 
 
+def marker_for(name: str, count: int) -> dict[str, object]:
+    """How to mark so many "Sources" or "Receivers"."""
+    if count <= _MOST_MARKERS:
+        return _MARKERS[name]
+    # Their outlines would merge into a black band.
+    colour = "red" if name == "Sources" else "orange"
+    return {"marker": ".", "markersize": 3, "markeredgewidth": 0, "color": colour}
+
+
 def positions(axes: "Axes", view: View, name: str, points: Array) -> None:
     """Mark the "Sources" or the "Receivers": rows of (x, z) or (x, y, z) in metres, projected."""
     panel, names = view.panel, "xz" if points.shape[-1] == 2 else "xyz"
@@ -87,11 +96,8 @@ def positions(axes: "Axes", view: View, name: str, points: Array) -> None:
     # Markers on the frame are drawn whole, so those beyond it have to be left out.
     low, high = sorted((view.up.start, view.up.end))
     seen = (view.across.start <= x) & (x <= view.across.end) & (low <= z) & (z <= high)
-    marker, count = _MARKERS[name], seen.sum()
+    marker = marker_for(name, seen.sum())
     x, z = np.unique(np.column_stack([x, z])[seen], axis=0).T
-    if count > _MOST_MARKERS:  # their outlines would merge into a black band
-        marker = {"marker": ".", "markersize": 3, "markeredgewidth": 0}
-        marker["color"] = "red" if name == "Sources" else "orange"
     (line,) = axes.plot(x, z, linestyle="", markeredgecolor="black", label=name)
     line.set(clip_on=False, zorder=3, **marker)
 

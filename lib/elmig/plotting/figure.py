@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from elmig.axis import Array, Axis
+from elmig.earth.survey import Survey
 from elmig.errors import ElmigError, warn
 from elmig.plotting import draw
 from elmig.plotting.backend import settings
@@ -19,6 +20,7 @@ from elmig.plotting.rays import draw_rays, paths_of
 from elmig.plotting.scales import scale_of
 from elmig.plotting.sections import Section, split
 from elmig.plotting.style import Style
+from elmig.plotting.survey import plot_survey
 from elmig.plotting.views import View, is_section, views_of
 from elmig.rays.files import as_section
 from elmig.rsf import Header
@@ -55,11 +57,13 @@ def plot(
     the panels, and `credit` under it all. A section in z, x and y is a cube, drawn as three slices.
 
     `sources` and `receivers`, rows of (x, z) or (x, y, z) in metres, are projected onto the first
-    depth section, map or cube.
+    depth section, map or cube. With no section, they are drawn as the survey's geometry.
     `rays`, from `raytrace` or its file, are drawn on every depth section; failed ones are red.
     The contours of `contour` and a translucent `overlay` are drawn on every panel like them.
     `columns` is the number of panels side by side, and `width` that of the figure in inches.
     """
+    if not sections and sources is not None and receivers is not None:
+        return plot_survey(Survey(np.asarray(sources), np.asarray(receivers)), title, credit, width)
     styles = style if isinstance(style, Sequence) else [style or Style()] * len(sections)
     if not sections or len(styles) != len(sections):
         raise ElmigError("give one or more sections to plot, and one style for all or for each")

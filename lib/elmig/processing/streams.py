@@ -9,6 +9,7 @@ import math
 import os
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
@@ -78,6 +79,14 @@ def permuted(
             )
 
 
+def scratch_file() -> BinaryIO:
+    """A file that goes when it is closed, in TMPDATAPATH or else the system's usual folder."""
+    import tempfile
+
+    folder = os.environ.get("TMPDATAPATH", "")
+    return tempfile.TemporaryFile(dir=folder if folder and Path(folder).is_dir() else None)
+
+
 def _through_scratch(
     read: Read, shape: Sequence[int], order: Sequence[int], limit: int
 ) -> Iterator[Array]:
@@ -85,10 +94,7 @@ def _through_scratch(
 
     What a box needs of a tile is one run of samples, so the data are written and read only once.
     """
-    import tempfile
-
-    folder = os.environ.get("TMPDATAPATH", "")
-    with tempfile.TemporaryFile(dir=folder if folder and Path(folder).is_dir() else None) as file:
+    with scratch_file() as file:
         tiles = []
         for box in boxes(shape, limit):
             tiles.append((file.tell(), tuple(box[k] for k in order)))

@@ -1,0 +1,206 @@
+"""What the programs for SEG-Y and field records share: their keys, tfiles and plain files."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from elmig import units
+from elmig.axis import Array, Axis
+from elmig.cli.call import Call
+from elmig.cli.params import BOOLEAN, INTEGER, NONNEGATIVE, REAL, WHOLE, Param, choice, list_of
+from elmig.cli.program import SHARED_NAMES, convert
+from elmig.errors import ElmigError
+from elmig.processing.streams import scratch_file
+from elmig.rsf import Header, Reader
+from elmig.rsf.paths import find_named, is_regular, path_of
+from elmig.segy.fields import STANDARD, Field, by_name, placed
+from elmig.segy.maps import Frame, stated_frame
+from elmig.segy.scratch import drafted, read_rows
+
+MAP_KEYS = (
+    Param("origin", list_of(REAL), "the easting and northing of x = 0", "m"),
+    Param("bearing", REAL, "of +x, clockwise from north", "degrees"),
+)
+OFFSET_KEYS = (
+    Param("minoffset", NONNEGATIVE, "the least offset of the traces that are used", "m", "0"),
+    Param("maxoffset", NONNEGATIVE, "the greatest", "m"),
+)
+MOVES = (
+    "FIELD=BYTE moves a header field, and FIELD_len=2 or 4 sets its size. An even byte counts "
+    "from 0, as in Madagascar, and an odd one from 1, as in the standard"
+)
+
+
+def tape_keys(su: str, endian: str, format: str) -> tuple[Param, ...]:
+    """The keys that describe a file, with these words on their defaults."""
+    return (
+        Param("su", BOOLEAN, f"Seismic Unix, in place of SEG-Y; {su}"),
+        Param("endian", choice("big", "little"), f"the byte order; {endian}"),
+        Param("format", INTEGER, f"the samples' code, as 1 for IBM floats or 5 for IEEE; {format}"),
+    )
+
+
+def fields_of(call: Call, added: Sequence[str]) -> dict[str, Field]:
+    """The header's fields, as the command moves them. `added` names those beyond the standard."""
+    numbers = {k: v for k, v in call.extra.items() if k not in SHARED_NAMES}
+    for k, name in enumerate(added, 1):
+        if f"key{k}_len" in numbers:
+            numbers[f"{name}_len"] = numbers.pop(f"key{k}_len")
+    known = [*STANDARD, *added]
+    for key in numbers:
+        if key.removesuffix("_len") not in known:
+            raise call.program.unknown(key, known)
+    values = {key: convert(key, text, WHOLE) for key, text in numbers.items()}
+    moves = {}
+    for name in known:
+        usual = STANDARD.get(name, Field(-1, 4))
+        if name in values or (name in STANDARD and f"{name}_len" in values):
+            moves[name] = values.get(name, usual.start), values.get(f"{name}_len", usual.size)
+    return placed(moves)
+
+
+def map_keys(call: Call, keys: Mapping[str, str]) -> dict[str, Any]:
+    """origin= and bearing= as given, or else as in a header's `keys`, or else None."""
+    stated = stated_frame(keys)
+    found = {"origin": stated.origin if "origin" in keys else None, "bearing": stated.bearing}
+    return {key: call.given.get(key, value) for key, value in found.items()}
+
+
+def frame_of(call: Call, header: Header) -> Frame:
+    """The place on the map that the keys give, or else `header`."""
+    keys = map_keys(call, header.keys)
+    return Frame(keys["origin"] or (0.0, 0.0), keys["bearing"])
+
+
+def speed(call: Call) -> float:
+    """The direct wave's speed v=, in m/s."""
+    return float(call.require("v") * (1e3 if call["v"] < units.KM_PER_S_BELOW else 1))
+
+
+def tfile_header(header: Header, names: Sequence[str], traces: Axis) -> Header:
+    """The header of a tfile with these fields. Only those beyond the standard are named."""
+    added = {f"key{k}": name for k, name in enumerate(names[len(STANDARD) :], 1)}
+    axes = [Axis(len(names), label="Field"), traces]
+    return header.with_axes(axes).with_dtype(np.int32).with_keys(**added, head=None)
+
+
+class Tfile:
+    """An open file of trace headers. `names` are those of its fields."""
+
+    def __init__(self, reader: Reader) -> None:
+        self.reader, header = reader, reader.header
+        count = header.axis(1).n
+        if header.dtype.kind != "i" or count < len(STANDARD):
+            raise ElmigError(
+                f"{reader.name} is not a file of trace headers; give the tfile= that segyread wrote"
+            )
+        added = range(1, count - len(STANDARD) + 1)
+        self.names = [*STANDARD, *(header.keys.get(f"key{k}", f"key{k}") for k in added)]
+        self.traces = header.size // count
+
+    def blocks(self) -> Iterator[dict[str, Array]]:
+        """The headers of a few traces at a time."""
+        return (by_name(self.names, table) for table in self.reader.blocks(1))
+
+    def blocks_for(self, data: Reader) -> Iterator[dict[str, Array]]:
+        """The same for just the traces of `data`, which may have been windowed along its axis 2."""
+        count = data.header.size // data.header.axis(1).n
+        if count == self.traces:
+            yield from self.blocks()
+            return
+        ours, theirs = self.reader.header.axis(2), data.header.axis(2)
+        rows = (theirs.values - ours.o) / ours.d
+        whole = np.allclose(rows, rows.round(), atol=1e-3) and theirs.d / ours.d > 0
+        alike = theirs.label == ours.label != "" and theirs.n == count and ours.n == self.traces
+        if not (alike and whole and -0.5 < rows[0] <= rows[-1] < self.traces - 0.5):
+            raise ElmigError(
+                f"{data.name} has {count} traces but {self.reader.name} has {self.traces}; give "
+                "the tfile= that belongs to it"
+            )
+        wanted, done = np.isin(np.arange(self.traces), rows.round()), 0
+        for table in self.reader.blocks(1):
+            kept, done = wanted[done : done + len(table)], done + len(table)
+            if kept.any():
+                yield by_name(self.names, table[kept])
+
+
+def named_tfile(data: Reader) -> str | None:
+    """The tfile that the header of `data` names, if any."""
+    name = data.header.keys.get("head")
+    return name and str(find_named(name, data.path))
+
+
+class Rows:
+    """The traces of an RSF file, to be read in any order once `blocks` has been through them.
+
+    Unless they lie in a native binary, that makes a scratch copy, which `stack` closes.
+    """
+
+    def __init__(self, reader: Reader, stack: ExitStack) -> None:
+        header = reader.header
+        if header.dtype.kind == "c":
+            raise ElmigError(f"{reader.name} is complex; traces are real")
+        binary = reader.binary if reader.form == "native" else None
+        self._reader, self._copied = reader, binary is None
+        self._file = stack.enter_context(binary.open("rb") if binary else scratch_file())
+
+    def blocks(self) -> Iterator[Array]:
+        for block in self._reader.blocks(1):
+            if self._copied:
+                self._file.write(block.data)
+            yield block
+        self._file.flush()
+
+    def stored(self) -> "Rows":
+        """These rows, ready to be read."""
+        for _ in self.blocks() if self._copied else ():
+            pass
+        return self
+
+    def read(self, rows: Array) -> Array:
+        """Some traces, as float32."""
+        header = self._reader.header
+        raw = read_rows(self._file, 0, header.axis(1).n * header.dtype.itemsize, rows)
+        return raw.view(header.dtype).astype(np.float32, copy=False)
+
+
+@contextmanager
+def plain_output(call: Call, name: str | None) -> Iterator[BinaryIO]:
+    """A file that is not RSF, or standard output. A failure leaves no part of a file."""
+    if name:
+        with drafted(Path(name)) as stream:
+            yield stream
+        return
+    stream = call.stdout()
+    size = os.fstat(stream.fileno()).st_size if is_regular(stream) else None
+    try:
+        yield stream
+        stream.flush()
+    except BaseException:
+        with suppress(OSError):
+            stream.flush()
+        if size is not None:
+            os.ftruncate(stream.fileno(), size)
+        raise
+
+
+def require_distinct(files: Mapping[str, Any]) -> None:
+    """Refuse two names for one file. Each is a path, an open stream or None."""
+    seen: dict[Path, str] = {}
+    for key, file in files.items():
+        path = Path(file) if isinstance(file, str | Path) else file and path_of(file)
+        regular = path and (path.is_file() or not path.exists())
+        if regular and (first := seen.setdefault(path.resolve(), key)) != key:
+            raise ElmigError(f"{first} and {key} are the same file; give each its own")
+
+
+def require_name(name: str) -> str:
+    """`name`, if an expression could use it for a field."""
+    if not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII) or name in ("N", "pi", "I"):
+        raise ElmigError(f"'{name}' cannot name a field; use letters and digits")
+    return name

@@ -1,0 +1,172 @@
+"""Where each trace's source and receiver are, in the x, y and z of a model."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from elmig.axis import Array
+from elmig.errors import ElmigError
+from elmig.field.choices import Account, Choices, groups, span
+from elmig.segy.fields import Headers
+from elmig.segy.maps import LOCAL, Frame, bearing_of, framed, trend
+
+LENGTHS = ("sx", "sy", "gx", "gy", "offset", "selev", "sdepth", "gelev", "gwdep")
+_STRAY = 0.05  # of a line's length
+_ANGULAR = (2, 3, 4)  # codes of counit
+
+
+class Positions(NamedTuple):
+    """A row of (x, y, z) for each trace's source and receiver. y means nothing unless `areal`."""
+
+    sources: Array
+    receivers: Array
+    frame: Frame
+    areal: bool = False
+
+
+def locate(metres: Headers, choices: Choices, horizontals: bool, account: Account) -> Positions:
+    """The positions for headers whose lengths are scaled to `metres`.
+
+    `horizontals` is whether any trace's sign depends on which way the line runs.
+    """
+    sources, receivers = (np.column_stack([metres[f"{k}x"], metres[f"{k}y"]]) for k in "sg")
+    points = np.concatenate([sources, receivers])
+    if choices.geometry == "offset" or not np.ptp(points, axis=0).any():
+        if choices.geometry in ("line", "area") and not points.any():
+            raise ElmigError("sx, sy, gx and gy are all zero; use geometry=offset")
+        frame, (sources, receivers) = Frame(), _from_offsets(metres, choices, account)
+    else:
+        _check(metres, points, choices, account)
+        frame = _frame(sources, receivers, metres["offset"], choices, horizontals, account)
+        sources, receivers = frame.local(sources), frame.local(receivers)
+        _describe(frame, np.concatenate([sources, receivers]), choices, account)
+    sz, rz = _depths(metres, choices, account)
+    sources, receivers = np.column_stack([sources, sz]), np.column_stack([receivers, rz])
+    return Positions(sources, receivers, frame, choices.geometry == "area")
+
+
+def _check(metres: Headers, points: Array, choices: Choices, account: Account) -> None:
+    if choices.fixed or choices.spacing:
+        raise ElmigError(
+            "the headers have coordinates; for fixed= or spacing=, add geometry=offset"
+        )
+    if np.isin(metres["counit"], _ANGULAR).any():
+        raise ElmigError(
+            "counit says that the coordinates are longitudes and latitudes; use geometry=offset, "
+            "or give them projected values and counit=1 with elmig-headers"
+        )
+    blank = ~points.any(axis=1)
+    if blank.any() and np.abs(points[~blank]).max(axis=1).min() > LOCAL:
+        raise ElmigError(
+            f"{blank.reshape(2, -1).any(axis=0).sum()} traces lack a source's or a receiver's map "
+            "coordinates; use geometry=offset, or mark them trid=2 with elmig-headers"
+        )
+    apart = np.hypot(metres["gx"] - metres["sx"], metres["gy"] - metres["sy"])
+    if (far := (metres["offset"] != 0) & (apart >= np.median(apart)) & (apart > 0)).any():
+        ratio = float(np.median(np.abs(metres["offset"][far]) / apart[far]))
+        if not 0.7 < ratio < 1.4:
+            account.doubts.append(
+                f"the offsets in the headers are {ratio:.3g} times the distances between the "
+                "coordinates, which are used; mend scalco with elmig-headers or use geometry=offset"
+            )
+
+
+def _frame(
+    sources: Array,
+    receivers: Array,
+    offsets: Array,
+    choices: Choices,
+    horizontals: bool,
+    account: Account,
+) -> Frame:
+    points = np.concatenate([sources, receivers])
+    points = points[np.unique(groups(*points.T), return_index=True)[1]]
+    areal = choices.geometry == "area"
+    if choices.bearing is not None:
+        return framed(points, choices.bearing, choices.origin, areal=areal)
+    local = choices.origin is None and np.abs(points).max() < LOCAL
+    if areal:
+        if local:
+            return Frame()
+        raise ElmigError("an area on the map needs bearing=, the direction of its in-line sensors")
+
+    # The standard signs an offset along the line's direction. Many files hold only its size.
+    direction = trend(points)
+    along = (receivers - sources) @ direction
+    agreement = float(along @ offsets / max(np.abs(along) @ np.abs(offsets), 1e-30))
+    settled = abs(agreement) > 0.95 and (offsets < 0).any()
+    bearing = bearing_of(-direction if settled and agreement < 0 else direction)
+    if local and bearing == 90 and not np.ptp(points[:, 1]):
+        return Frame((0.0, float(points[0, 1])))
+    if horizontals and not settled:
+        account.doubts.append(
+            "no signed offsets tell which way the in-line sensors point; "
+            f"bearing={bearing:.10g}, which is taken, or bearing={(bearing + 180) % 360:.10g} "
+            "settles it"
+        )
+    return framed(points, bearing, choices.origin, areal=False)
+
+
+def _describe(frame: Frame, points: Array, choices: Choices, account: Account) -> None:
+    text = "x and y are the headers' own"
+    if frame.bearing is not None:
+        text = "origin={:.12g},{:.12g} bearing={:.10g}".format(*frame.origin, frame.bearing)
+    if choices.geometry != "area":
+        stray, length = np.abs(points[:, 1]).max(), np.ptp(points[:, 0])
+        if stray > (_STRAY * length if choices.stray is None else choices.stray):
+            raise ElmigError(
+                f"positions are up to {stray:.4g} m off a line {length:.6g} m long; for 3D give "
+                f"geometry=area, or to project them all the same give stray={np.ceil(stray):.0f}"
+            )
+        text += f"; positions are up to {stray:.3g} m off the line"
+    account.facts["map"] = text
+
+
+def _from_offsets(metres: Headers, choices: Choices, account: Account) -> tuple[Array, Array]:
+    """Each record's fixed end is at x = 0, or `spacing` times its number beyond the first's."""
+    offsets = metres["offset"]
+    if not offsets.any() and not np.ptp(metres["gelev"]):
+        raise ElmigError(
+            "the headers have neither coordinates nor offsets; give segyread the bytes of sx=, gx= "
+            "or offset=, or set them with elmig-headers"
+        )
+    if choices.fixed is None:
+        account.doubts.append(
+            "the headers have only offsets, which are taken as receivers about a source; "
+            "fixed=source or fixed=receiver settles it"
+        )
+    fixed = choices.fixed or "source"
+    key = choices.record or ("fldr" if fixed == "source" else None)
+    numbers = metres[key] - metres[key].min() if key else np.zeros(len(offsets))
+    if numbers.any() and choices.spacing is None:
+        raise ElmigError(
+            f"offsets alone do not place the {len(np.unique(numbers))} records that {key} numbers; "
+            f"give spacing=, the metres from one {key} to the next, or fixed=receiver"
+        )
+    anchor = numbers * (choices.spacing or 0.0)
+    x = (anchor, anchor + offsets) if fixed == "source" else (anchor - offsets, anchor)
+    account.facts["map"] = f"none: x is from the offsets, with the first {fixed} at 0"
+    return np.column_stack([x[0], 0 * anchor]), np.column_stack([x[1], 0 * anchor])
+
+
+def _depths(metres: Headers, choices: Choices, account: Account) -> tuple[Array, Array]:
+    sz = choices.datum - metres["selev"] + metres["sdepth"]
+    rz = choices.datum - metres["gelev"]
+    words = ["datum - selev + sdepth", "datum - gelev"]
+    if choices.sz is not None:
+        sz, words[0] = np.full_like(sz, choices.sz), "sz="
+    if choices.rz == "seabed":
+        if not metres["gwdep"].any():
+            raise ElmigError("rz=seabed needs water depths, but gwdep is zero; give rz= a depth")
+        rz, words[1] = choices.datum + metres["gwdep"], "datum + gwdep"
+    elif choices.rz is not None:
+        rz, words[1] = np.full_like(rz, choices.rz), "rz="
+    elif metres["gwdep"].any() and not metres["gelev"].any():
+        account.doubts.append(
+            f"the receivers have no elevations, but {span(metres['gwdep'])} m of water; they are "
+            "put at sea level, and rz=seabed or rz=DEPTH settles it"
+        )
+    account.facts["depths"] = (
+        f"sources from {words[0]}, receivers from {words[1]}; datum={choices.datum:g}"
+    )
+    return sz, rz

@@ -1,0 +1,138 @@
+"""Turning horizontal sensors to in-line and cross-line, and finding the angle."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from elmig.axis import Array, Axis
+from elmig.earth.survey import Survey
+from elmig.errors import ElmigError, warn
+from elmig.field.choices import groups
+from elmig.field.direct import checked, cut, rays_of, samples_in, within
+
+_STEEP = 0.5  # the cosine from the vertical of a ray that surely arrives from above
+_DOUBTFUL = 0.7  # a share of the energy; with no polarization it is 0.5
+_UNCORRELATED = 0.1
+
+
+class Orientation(NamedTuple):
+    """For each distinct receiver: its row of `positions`, and the `angles` of its first sensor.
+
+    `shares` is the part of the direct wave's horizontal `energy` that then lies along the offset.
+    Angles and shares are NaN for a receiver that recorded none.
+    """
+
+    positions: Array
+    angles: Array
+    shares: Array
+    energy: Array
+
+    def of(self, spread: Array) -> Array:
+        """The angle of each receiver in `spread`, found by its position; 0 where there is none."""
+        points = np.concatenate([self.positions, np.nan_to_num(spread, nan=np.inf)])
+        number = groups(*points.astype(np.float32).T)
+        angles = np.zeros(number.max() + 1)
+        angles[number[: len(self.angles)]] = np.nan_to_num(self.angles)
+        return angles[number[len(self.angles) :]]
+
+
+def horizontals(components: Sequence[str]) -> list[int]:
+    """The rows of x and y."""
+    if not {"x", "y"} <= set(components):
+        raise ElmigError(
+            f"rotation needs both horizontals as x and y, but the components are "
+            f"{','.join(components)}; name them with components="
+        )
+    return [components.index("x"), components.index("y")]
+
+
+def rotate(gather: ArrayLike, angle: ArrayLike, components: Sequence[str] = "xyz") -> Array:
+    """`gather` (..., component, receiver, time) with its horizontals turned to x and y.
+
+    The sensor recorded as x points `angle` degrees from +x toward +y, and the one recorded as y 90
+    degrees further. `angle` is one number, or one for each receiver.
+    """
+    turned, (x, y) = np.array(gather, np.float32), horizontals(components)
+    radians = np.radians(np.asarray(angle, np.float64)).reshape(-1, 1)
+    if turned.shape[-3:-2] != (len(components),) or len(radians) not in (1, turned.shape[-2]):
+        raise ElmigError("give gathers (component, receiver, time), and 1 angle or 1 a receiver")
+    motion = (turned[..., x, :, :] + 1j * turned[..., y, :, :]) * np.exp(1j * radians)
+    turned[..., x, :, :], turned[..., y, :, :] = motion.real, motion.imag
+    return turned
+
+
+def orient(
+    shots: Iterable[ArrayLike],
+    time: Axis,
+    survey: Survey,
+    components: Sequence[str] = "xyz",
+    *,
+    v: float,
+    ot: float = -0.05,
+    length: float = 0.25,
+    minoffset: float = 0.0,
+    maxoffset: float | None = None,
+) -> Orientation:
+    """Each receiver's angle for `rotate`, from a direct P wave of speed `v` in all its `shots`.
+
+    The wave is taken for `length` seconds from `ot` after its arrival, within a range of offsets.
+    It moves the ground in the vertical plane through the source. With h = x + iy as recorded, and a
+    source-to-receiver azimuth a, the energy in that plane is greatest at the angle
+    -arg(sum (h exp(-ia))^2) / 2. Each trace is first scaled to unit energy, z included.
+
+    That leaves 180 degrees open. Motion away from the source goes with motion down if the wave
+    comes from above, with motion up otherwise, and with compression.
+    """
+    count, rows = samples_in(length, v, time), horizontals(components)
+    third = next((name for name in "zp" if name in components), None)
+    rows += [components.index(third)] if third else []
+    spreads = survey.receivers.reshape(-1, survey.sources.shape[1])
+    present = ~np.isnan(spreads).any(axis=1)
+    stations = np.zeros(len(spreads), int)
+    stations[present] = groups(*spreads[present].T) if present.any() else 0
+    positions = np.zeros((stations.max() + 1, spreads.shape[1]))
+    positions[stations[present]] = spreads[present]
+    stations = np.broadcast_to(
+        stations.reshape(-1, survey.channels), (survey.shots, survey.channels)
+    )
+
+    sums = np.zeros((len(positions), 6), complex)
+    for shot, gather in zip(range(survey.shots), shots, strict=True):
+        rays = rays_of(survey, shot)
+        used = within(rays, max(minoffset, 1e-3), maxoffset)
+        rays, distance = rays[used], np.linalg.norm(rays[used], axis=1)
+        traces = checked(gather, time, survey, components)[rows][:, used]
+        x, y, *rest = cut(traces, time, distance / v + ot, count)[0]
+        h = (x + 1j * y) * np.exp(-1j * np.arctan2(rays[:, 1], rays[:, 0]))[:, None]
+        other = rest[0] if rest else 0 * x
+        square, energy, power = (np.sum(k, axis=1) for k in (h**2, np.abs(h) ** 2, other**2))
+        weight = 1 / np.maximum(energy + power * (third == "z"), 1e-300)
+        correlation = np.sum(h * other, axis=1) / np.maximum(np.sqrt(energy * power), 1e-300)
+        steep = rays[:, 2] > _STEEP * distance
+        terms = square * weight, square, energy, correlation, energy > 0, steep
+        np.add.at(sums, stations[shot][used], np.column_stack(terms))
+    return _solved(positions, sums, third)
+
+
+def _solved(positions: Array, sums: Array, third: str | None) -> Orientation:
+    balanced, square, energy, correlation, traces, steep = sums.T
+    energy, heard = energy.real, energy.real > 0
+    if not heard.any():
+        raise ElmigError("no trace holds the direct wave; check v=, minoffset= and maxoffset=")
+    turn = np.where(heard, np.exp(-0.5j * np.angle(balanced)), np.nan)
+    away = (correlation * turn).real * np.where((steep.real > 0) | (third == "p"), 1, -1)
+    angles = np.degrees(np.angle(np.where(away < 0, -turn, turn)))
+    shares = 0.5 + 0.5 * (square * turn**2).real / np.where(heard, energy, 1)
+    for doubtful, words in (
+        (~heard, "recorded no direct wave, and are not turned; check v= and the offsets"),
+        (shares < _DOUBTFUL, f"have under {_DOUBTFUL:.0%} of it in-line; check v=, or give angle="),
+        (
+            np.abs(away) < _UNCORRELATED * traces.real,
+            "may be reversed, as no z or p is correlated with the direct wave; angle= settles it",
+        ),
+    ):
+        if doubtful.any():
+            warn(f"{doubtful.sum()} of {len(angles)} receivers {words}")
+    return Orientation(positions, angles, shares, energy)

@@ -1,0 +1,232 @@
+"""Traces in any order, made into shot gathers. Only their headers need fit in memory."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from elmig import units
+from elmig.axis import Array, Axis
+from elmig.earth.survey import COMPONENTS, Survey
+from elmig.errors import ElmigError, warn
+from elmig.field.choices import Account, Choices, span
+from elmig.field.components import identify, polarity
+from elmig.field.positions import LENGTHS, locate
+from elmig.field.spreads import arrange
+from elmig.machine import require_memory
+from elmig.processing.grids import seconds_if_time
+from elmig.segy.fields import Headers, scaled
+from elmig.segy.files import Traces
+
+NEEDED = (*LENGTHS, "scalco", "scalel", "counit", "trid", "fldr", "delrt", "tscalar")
+_TURNED = {"r": "x", "t": "y"}
+
+
+class Supply(NamedTuple):
+    """One file of traces. `read` gives the samples of some rows, and `live` is from `liveness`.
+
+    `time` is that of a trace whose recording delay is `keys["delay"]`, or else the first's. `keys`
+    may also state `length_unit`, `vertical` and `compression`.
+    """
+
+    name: str
+    headers: Headers
+    time: Axis
+    keys: Mapping[str, str]
+    live: Array
+    read: Callable[[Array], Array]
+
+
+def liveness(samples: Array, zeros: str) -> Array:
+    """Which traces are finite, and also not all zero if `zeros` are "dead"."""
+    peaks = np.abs(samples).max(axis=-1)
+    return np.asarray(np.isfinite(peaks) & ((peaks > 0) | (zeros == "live")))
+
+
+class Sorter:
+    """The plan of the gathers. Iterating gives each as (component, receiver, time)."""
+
+    def __init__(self, supplies: Sequence[Supply], choices: Choices) -> None:
+        self._supplies = supplies
+        self.account = account = Account()
+        letters = identify([(s.name, s.headers) for s in supplies], choices.components, account)
+        usable = [(one != "") & s.live for one, s in zip(letters, supplies, strict=True)]
+        rows = [np.flatnonzero(mask) for mask in usable]
+        total, used = sum(map(len, usable)), sum(map(len, rows))
+        if not used:
+            raise ElmigError(
+                f"all {total} traces are dead or auxiliary; check trid and the samples"
+            )
+        account.facts["traces"] = f"{used} used; {total - used} dead, auxiliary or not chosen"
+        self._files = np.repeat(np.arange(len(rows)), list(map(len, rows)))
+        self._rows = np.concatenate(rows)
+        self._letters = np.concatenate([one[k] for one, k in zip(letters, rows, strict=True)])
+        present = {str(letter) for one in letters for letter in np.unique(one)} - {""}
+
+        metres = self._in_metres(rows, choices)
+        where = locate(metres, choices, bool(present & {"x", "y"}), account)
+        if where.areal and len(present & {"r", "t"}) == 1:
+            raise ElmigError(
+                "in 3D, radial and transverse traces are needed together; add the other"
+            )
+        made = {_TURNED.get(name, name) for name in present}
+        self.components = tuple(name for name in COMPONENTS if name in made)
+        self._slots = np.zeros(used, int)
+        for name in present:
+            self._slots[self._letters == name] = self.components.index(_TURNED.get(name, name))
+        by_record = choices.record is not None and choices.fixed != "receiver"
+        records = metres[choices.record if choices.record and by_record else "fldr"]
+        self.survey, self._shots, self._columns = arrange(
+            where, self._slots, records, by_record, account
+        )
+        self.frame = where.frame
+        self._count(present)
+        self._signs = self._polarities(choices)
+        self.time, self._lags = self._timing(rows)
+        size = 4 * len(self.components) * self.survey.channels * self.time.n
+        require_memory(3 * size, "one shot's gather", "check the delays in delrt, and record=")
+        for doubt in account.doubts:
+            warn(doubt)
+
+    def _in_metres(self, rows: Sequence[Array], choices: Choices) -> dict[str, Array]:
+        names = {*LENGTHS, "counit", "fldr", choices.record or "fldr"}
+        parts: dict[str, list[Array]] = {name: [] for name in names}
+        stated = [choices.unit or s.keys.get("length_unit") for s in self._supplies]
+        for supply, kept, unit in zip(self._supplies, rows, stated, strict=True):
+            size = units.length(unit or "m", f"length_unit of {supply.name}") or 1.0
+            if missing := names - supply.headers.keys():
+                raise ElmigError(f"record={min(missing)} is not a header field; check its name")
+            for name in names:
+                parts[name].append(scaled(supply.headers, name)[kept] * size ** (name in LENGTHS))
+        if not all(stated):
+            self.account.doubts.append(
+                "the unit of the headers' lengths is not stated, and is taken as metres; "
+                "unit=m or unit=ft settles it"
+            )
+        self.account.facts["unit"] = " and ".join(sorted({unit or "m" for unit in stated}))
+        return {name: np.concatenate(values) for name, values in parts.items()}
+
+    def _count(self, present: set[str]) -> None:
+        pairs = sum(int(self.survey.live(shot).sum()) for shot in range(self.survey.shots))
+        counts = np.bincount(self._slots, minlength=len(self.components))
+        words = [
+            name + (f" ({pairs - count} missing, left as zeros)" if count < pairs else "")
+            for name, count in zip(self.components, counts, strict=True)
+        ]
+        turned = "; radial and transverse are turned to x and y" if present & {"r", "t"} else ""
+        self.account.facts["components"] = ", ".join(words) + turned
+        if ((counts > 0) & (counts <= pairs / 2)).any():
+            self.account.doubts.append(
+                "half or more of the receivers lack a component; check that the components' "
+                "headers give the same positions, or give record= the field that numbers the shots"
+            )
+
+    def _polarities(self, choices: Choices) -> Array:
+        signs = np.ones(len(self._rows), np.float32)
+        for letter, key in (("z", "vertical"), ("p", "compression")):
+            mine = self._letters == letter
+            files, file_of = np.unique(self._files[mine], return_inverse=True)
+            if stated := [getattr(choices, key) or self._supplies[k].keys.get(key) for k in files]:
+                signs[mine] = np.array(polarity(key, stated, self.account))[file_of]
+        return signs
+
+    def _timing(self, rows: Sequence[Array]) -> tuple[Axis, Array]:
+        """An axis that holds every trace, and how many samples after its start each one begins."""
+        dt, parts = self._supplies[0].time.d, []
+        for supply, kept in zip(self._supplies, rows, strict=True):
+            if abs(supply.time.d - dt) > 1e-6 * dt:
+                raise ElmigError(
+                    f"{supply.name} is sampled at {supply.time.d:g} s and the first file at "
+                    f"{dt:g} s; match them with elmig-resample"
+                )
+            delays = scaled(supply.headers, "delrt") / 1e3
+            parts.append(supply.time.o + delays[kept] - float(supply.keys.get("delay", delays[0])))
+        starts = np.concatenate(parts)
+        lags = ((starts - starts.min()) / dt).round(4)
+        lengths = np.array([supply.time.n for supply in self._supplies])[self._files]
+        count = int((np.floor(lags) + lengths).max())
+        time = Axis(count, round(float(starts.min()), 9), dt, "Time", "s")
+        shifted = f"; traces that begin at {span(starts, 6)} s are aligned" if lags.any() else ""
+        self.account.facts["time"] = f"{count} samples of {dt:g} s from {time.o:g} s{shifted}"
+        return time, lags
+
+    def __iter__(self) -> Iterator[Array]:
+        order = np.lexsort([self._rows, self._files, self._shots])
+        for shot, members in enumerate(np.split(order, np.cumsum(np.bincount(self._shots))[:-1])):
+            gather = np.zeros((len(self.components), self.survey.channels, self.time.n), np.float32)
+            for file in np.unique(self._files[members]):
+                mine = members[self._files[members] == file]
+                samples = self._supplies[file].read(self._rows[mine]) * self._signs[mine, None]
+                samples = _delayed(samples, self._lags[mine], self.time.n)
+                gather[self._slots[mine], self._columns[mine]] = samples
+            if np.isin(self._letters[members], ("r", "t")).any():
+                self._turn(gather, shot, members)
+            yield gather
+
+    def _turn(self, gather: Array, shot: int, members: Array) -> None:
+        """Radial points away from the source, and transverse 90 degrees clockwise from that."""
+        turned = members[np.isin(self._letters[members], ("r", "t"))]
+        columns = np.unique(self._columns[turned])
+        apart = self.survey.spread(shot)[columns] - self.survey.sources[shot]
+        if apart.shape[1] == 2:
+            behind = (
+                self.survey.spread(shot)[self._columns[turned], 0] < self.survey.sources[shot, 0]
+            )
+            gather[self._slots[turned[behind]], self._columns[turned[behind]]] *= -1
+        else:
+            azimuth = np.exp(1j * np.arctan2(apart[:, 1], apart[:, 0]))[:, None]
+            motion = (gather[0, columns] + 1j * gather[1, columns]) * azimuth
+            gather[0, columns], gather[1, columns] = motion.real, motion.imag
+
+
+def _delayed(samples: Array, lags: Array, count: int) -> Array:
+    """Traces of `count` samples, each later by its lag. Parts of a sample are a phase shift."""
+    length = samples.shape[1]
+    if length == count and not lags.any():
+        return samples
+    whole, part = np.divmod(lags, 1)
+    if (between := part > 0).any():
+        ramp = np.exp(-2j * np.pi * np.fft.rfftfreq(2 * length) * part[between, None])
+        samples[between] = np.fft.irfft(np.fft.rfft(samples[between], 2 * length) * ramp)[
+            :, :length
+        ]
+    moved = np.zeros((len(samples), count), np.float32)
+    np.put_along_axis(moved, whole.astype(int)[:, None] + np.arange(length), samples, axis=1)
+    return moved
+
+
+class Gathered(NamedTuple):
+    """`shots` (shot, component, receiver, time), with their `time`, `survey` and `components`.
+
+    `origin` and `bearing` place x on the map, and `summary` says what was understood.
+    """
+
+    shots: Array
+    time: Axis
+    survey: Survey
+    components: tuple[str, ...]
+    origin: tuple[float, float]
+    bearing: float | None
+    summary: str
+
+
+def gather(*files: Traces, **keys: Any) -> Gathered:
+    """Sort traces, as `read_segy` gives them, into shot gathers in SI.
+
+    The components are in one file or in several, and a header field that is left out counts as
+    zero. `keys` are those of elmig-gather: components, vertical, compression, unit, geometry,
+    origin, bearing, stray, datum, sz, rz, fixed, record, spacing and zeros. Where one is needed
+    and a usual value is taken, an `ElmigWarning` names it.
+    """
+    choices, supplies = Choices(**keys), []
+    for number, (samples, axis, headers, unit) in enumerate(files, 1):
+        traces = np.asarray(samples, np.float32).reshape(-1, axis.n)
+        every: dict[str, Any] = {**dict.fromkeys(NEEDED, 0), **headers}
+        columns = {name: np.broadcast_to(values, len(traces)) for name, values in every.items()}
+        live = liveness(traces, choices.zeros)
+        time, stated = seconds_if_time(axis), {"length_unit": unit}
+        supplies.append(Supply(f"file {number}", columns, time, stated, live, traces.__getitem__))
+    plan = Sorter(supplies, choices)
+    place = plan.frame.origin, plan.frame.bearing
+    shots = np.stack(list(plan))
+    return Gathered(shots, plan.time, plan.survey, plan.components, *place, str(plan.account))

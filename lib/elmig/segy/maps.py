@@ -1,0 +1,83 @@
+"""Between map coordinates and the x and y of a model."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from elmig.axis import Array
+from elmig.errors import ElmigError
+
+# Coordinates below this many metres keep their centimetres in float32, so they can stay as is.
+LOCAL = 100e3
+Origin = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Where x = y = 0 lies on the map, as easting and northing in metres, and the bearing of +x.
+
+    The bearing is in degrees clockwise from north. With z down, +y is 90 degrees clockwise from
+    +x. With no bearing, x and y are the easting and northing less the origin's.
+    """
+
+    origin: Origin = (0.0, 0.0)
+    bearing: float | None = None
+
+    def __post_init__(self) -> None:
+        if len(self.origin) != 2:
+            raise ElmigError("origin= needs two numbers, as origin=EASTING,NORTHING")
+
+    @property
+    def _turn(self) -> Array:
+        """A reflection, and so its own inverse."""
+        if self.bearing is None:
+            return np.eye(2)
+        sin, cos = np.sin(np.radians(self.bearing)), np.cos(np.radians(self.bearing))
+        return np.array([[sin, cos], [cos, -sin]])
+
+    @property
+    def keys(self) -> dict[str, object]:
+        """The frame as the keys of a header."""
+        return {"origin": None if self == Frame() else self.origin, "bearing": self.bearing}
+
+    def local(self, points: Array) -> Array:
+        """Rows of (x, y), for rows of (easting, northing)."""
+        return np.asarray((points - self.origin) @ self._turn)
+
+    def on_map(self, points: Array) -> Array:
+        """Rows of (easting, northing), for rows of (x, y)."""
+        return np.asarray(points @ self._turn + self.origin)
+
+
+def stated_frame(keys: Mapping[str, str]) -> Frame:
+    """The frame in the keys of a header."""
+    try:
+        east, north = map(float, keys.get("origin", "0,0").split(","))
+        return Frame((east, north), float(keys["bearing"]) if "bearing" in keys else None)
+    except ValueError:
+        raise ElmigError(
+            "the header's origin= must be two numbers and its bearing= one; mend them"
+        ) from None
+
+
+def bearing_of(direction: Array) -> float:
+    """The bearing of an (east, north) vector."""
+    return round(float(np.degrees(np.arctan2(*direction))), 8) % 360
+
+
+def trend(points: Array) -> Array:
+    """The unit vector along the line that best fits `points`; eastward, or else northward."""
+    centred = points - points.mean(axis=0)
+    direction = np.linalg.eigh(centred.T @ centred)[1][:, 1] if centred.any() else np.array([1, 0])
+    return np.asarray(direction * (1 if bearing_of(direction) < 180 else -1))
+
+
+def framed(points: Array, bearing: float, origin: Origin | None, *, areal: bool) -> Frame:
+    """The frame with this bearing. By default the points begin at x = 0, on or beside y = 0."""
+    if origin is not None:
+        return Frame(origin, bearing)
+    centred = Frame(tuple(points.mean(axis=0)), bearing)
+    corner = centred.local(points).min(axis=0) * (1, areal)
+    east, north = centred.on_map(corner).round(4).tolist()
+    return Frame((east, north), bearing)

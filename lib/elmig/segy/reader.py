@@ -1,0 +1,169 @@
+"""Reading the traces of a SEG-Y or Seismic Unix file, a few at a time."""
+
+import os
+from collections.abc import Iterator, Mapping
+from typing import BinaryIO
+
+import numpy as np
+
+from elmig.axis import Array, Axis
+from elmig.errors import ElmigError, warn
+from elmig.segy.fields import STANDARD, Codec, Field, by_name, scaled
+from elmig.segy.layout import ORDERS, find_layout
+from elmig.segy.reel import (
+    BINARY,
+    SYSTEMS,
+    TEXT,
+    binary_header,
+    decode_text,
+    is_revision_2,
+    own_keys,
+)
+from elmig.segy.samples import FORMATS, IBM, decode
+from elmig.segy.scratch import read_rows
+
+_BLOCK = 2**20  # bytes
+_SHORTEST_DEPTH_STEP = 100  # mm. A smaller number may as well be metres.
+
+
+class Tape:
+    """An open, regular file of `traces` traces.
+
+    `text` and `binary` are its file headers, which are empty for Seismic Unix. `keys` is what they
+    say of units, polarity and the map, as the keys of an RSF header. `delay` is the first
+    trace's, in milliseconds.
+    """
+
+    def __init__(
+        self,
+        file: BinaryIO,
+        name: str,
+        fields: Mapping[str, Field] = STANDARD,
+        *,
+        su: bool | None = None,
+        endian: str | None = None,
+        format: int | None = None,
+        ns: int | None = None,
+        n2: int | None = None,
+    ) -> None:
+        if format not in (None, *FORMATS):
+            raise ElmigError(f"format={format} is not one of {', '.join(map(str, FORMATS))}")
+        if endian not in (None, *ORDERS):
+            raise ElmigError(f"endian={endian} is not big or little")
+        self._file, self.name = file, name
+        try:
+            self.layout = layout = find_layout(file, su, endian, format, ns)
+            self.traces = self._count(n2)
+        except ElmigError as error:
+            raise ElmigError(f"{name}: {error}") from None
+        self.codec = Codec(fields, layout.order)
+        self._first = by_name(self.codec.names, self.codec.decode(self._raw(np.zeros(1, int))))
+        self.delay = float(scaled(self._first, "delrt")[0])
+        reel = b"" if layout.su else os.pread(file.fileno(), TEXT + BINARY, 0)
+        self.text, self.binary = decode_text(reel[:TEXT]), reel[TEXT:]
+        self._binary = binary_header(self.binary, layout.order)
+        self.keys = self._stated() | own_keys(self.text)
+        if layout.bounds is not None and np.ptp(np.diff(layout.bounds)):
+            warn(f"the traces of {name} differ in length; zeros pad them to {layout.ns} samples")
+        if layout.format == IBM and format is None:
+            self._doubt_ibm()
+
+    def _count(self, wanted: int | None) -> int:
+        layout = self.layout
+        whole = layout.traces
+        if not whole and not layout.spare:
+            raise ElmigError("it has file headers but no traces; fetch or export it again")
+        if not whole:
+            raise ElmigError(
+                f"it ends within its first trace of {layout.ns} samples; fetch it again, or give "
+                "the true ns="
+            )
+        if wanted and wanted <= whole:
+            return wanted
+        if layout.spare or whole < layout.declared:
+            after = f"{layout.spare} bytes follow" if layout.spare else f"{layout.declared} are due"
+            raise ElmigError(
+                f"it is truncated: trace {whole} is the last whole one, and {after}; fetch it "
+                f"again, or give n2={whole} to read that far"
+            )
+        if wanted:
+            raise ElmigError(f"it has only {whole} traces; lower n2=")
+        return whole
+
+    def _stated(self) -> dict[str, str]:
+        keys = {"length_unit": SYSTEMS.get(int(self._binary["system"]), "")}
+        # The standard ties a rise in pressure to upward motion: under code 1, both are negative.
+        if (code := int(self._binary["polarity"])) in (1, 2):
+            keys["vertical"] = "down" if code == 1 else "up"
+            keys["compression"] = "negative" if code == 1 else "positive"
+        return {key: value for key, value in keys.items() if value}
+
+    def _doubt_ibm(self) -> None:
+        """One IEEE float in 16 looks like an IBM float whose leading digit is zero."""
+        rows = np.linspace(0, self.traces - 1, min(self.traces, 8)).astype(int)
+        words = self._raw(rows)[:, self.layout.lead :].view(self.layout.order + "u4")
+        digits = words[words & 0xFFFFFF != 0] >> 20 & 15
+        if digits.size > 100 and 0.02 < np.mean(digits == 0) < 0.2:
+            warn(
+                f"{self.name} says that it holds IBM floats, but {np.mean(digits == 0):.0%} are "
+                "not normalised, as if they were IEEE; format=1 or format=5 settles it"
+            )
+
+    def axis(self, depth: bool, d1: float | None = None, o1: float | None = None) -> Axis:
+        """The times of the first trace's samples, or their depths in the file's unit of length."""
+        start = self.delay / (1 if depth else 1e3)
+        if d1 is None and (interval := self._interval(int(self._first["dt"][0]))):
+            if depth and interval < _SHORTEST_DEPTH_STEP and "domain" not in self.keys:
+                raise ElmigError(
+                    f"{self.name} has a depth interval of {interval:g}, which may be in "
+                    "thousandths or in whole units; give d1="
+                )
+            d1 = interval / (1e3 if depth else 1e6)
+        elif d1 is None and self.layout.su:  # which has floats for any sampling but time's
+            step, origin = (float(self._first[k].view(np.float32)[0]) for k in ("cdpx", "cdpy"))
+            if 1e-9 < step < 1e9 and abs(origin) < 1e9:
+                d1, start = float(f"{step:.7g}"), float(f"{origin:.7g}")
+        start = start if o1 is None else o1
+        if d1 is None:
+            warn(f"{self.name} states no sample interval, so axis 1 counts samples; give d1=")
+            return Axis(self.layout.ns, label="Sample", unit="samples")
+        names = ("Depth", self.keys.get("length_unit", "")) if depth else ("Time", "s")
+        return Axis(self.layout.ns, start, d1, *names)
+
+    def _interval(self, in_trace: int) -> float:
+        in_reel, fine = int(self._binary["dt"]), float(self._binary["long_dt"])
+        if is_revision_2(self._binary) and 1e-6 < fine < 1e12:
+            return fine
+        if in_reel != in_trace and 0 < in_reel < 2**15 and 0 < in_trace < 2**15:
+            warn(
+                f"{self.name} has the sample interval {in_reel} in its binary header, which is "
+                f"used, but {in_trace} in its first trace; d1= settles it"
+            )
+        # A number with the top bit set may be negative junk, so it is the last resort.
+        return min(in_reel, in_trace, key=lambda value: (not value, value >= 2**15))
+
+    def _raw(self, rows: Array) -> Array:
+        layout = self.layout
+        if layout.bounds is None:
+            return read_rows(self._file, layout.start, layout.stride, rows)
+        raw = np.zeros((len(rows), layout.stride), np.uint8)
+        for row, start, end in zip(raw, layout.bounds[rows], layout.bounds[rows + 1], strict=True):
+            os.preadv(self._file.fileno(), [row[: end - start].data], start)
+        return raw
+
+    def blocks(self, rows: Array | None = None) -> Iterator[Array]:
+        """The bytes (trace, byte) of every trace, or of those in `rows`, a few at a time."""
+        step = max(_BLOCK // self.layout.stride, 1)
+        for start in range(0, self.traces, step):
+            wanted = np.arange(start, min(start + step, self.traces))
+            yield self._raw(wanted if rows is None else rows[wanted])
+
+    def samples(self, block: Array) -> Array:
+        """The float32 samples (trace, time) of a block."""
+        return decode(block[:, self.layout.lead :], self.layout.format, self.layout.order)
+
+    def columns(self, *names: str) -> dict[str, Array]:
+        """Some fields of every trace's header."""
+        kept = [self.codec.names.index(name) for name in names]
+        tables = [self.codec.decode(block)[:, kept] for block in self.blocks()]
+        return by_name(names, np.concatenate(tables))

@@ -1,0 +1,113 @@
+"""Models and depth images: from the positions of traces to a grid."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from elmig.axis import Array, Axis
+from elmig.errors import ElmigError
+from elmig.segy.fields import Headers, scaled
+from elmig.segy.maps import LOCAL, Frame, Origin, bearing_of, framed, trend
+
+_PAIRS = (("cdpx", "cdpy"), ("sx", "sy"), ("gx", "gy"))
+NEEDED = ("iline", "xline", "scalco", *(name for pair in _PAIRS for name in pair))
+_ASTRAY = 0.25  # of a cell
+
+
+class Placed(NamedTuple):
+    """The lateral axes of a grid, the trace at each of its nodes, and its place on the map."""
+
+    axes: list[Axis]
+    rows: Array
+    frame: Frame
+
+
+def on_grid(
+    headers: Headers,
+    unit: str,
+    metres: float,
+    *,
+    steps: tuple[float | None, float | None] = (None, None),
+    origin: Origin | None = None,
+    bearing: float | None = None,
+) -> Placed:
+    """Put traces in any order on a grid in `unit`, which is so many `metres`.
+
+    It is 3D if both line numbers vary, and not just together. `steps` in x and y take the place of
+    the coordinates.
+    """
+    indices = np.column_stack(
+        [np.unique(headers[k], return_inverse=True)[1] for k in ("xline", "iline")]
+    )
+    counts = indices.max(axis=0) + 1
+    areal = bool(counts.min() > 1 and counts.max() < len(indices))
+    if areal and not counts.prod() == len(np.unique(indices, axis=0)) == len(indices):
+        raise ElmigError(
+            f"{len(indices)} traces do not fill {counts[1]} in-lines by {counts[0]} cross-lines "
+            "once each; give the bytes of iline= and xline=, or export a whole rectangle"
+        )
+    if steps[0]:
+        if areal and not steps[1]:
+            raise ElmigError("the line numbers make a 3D grid; give d3= as well as d2=")
+        frame = Frame(origin or (0.0, 0.0), bearing)
+        local = (indices if areal else np.arange(len(indices))[:, None]) * np.array(
+            steps[: 1 + areal]
+        )
+    else:
+        points = _points(headers) * metres
+        frame = _frame(points, indices if areal else None, origin, bearing)
+        local = frame.local(points)[:, : 1 + areal] / metres
+    if not areal:
+        indices = np.argsort(np.argsort(local[:, 0]))[:, None]
+    elif abs(np.corrcoef(indices[:, 1], local[:, 0])[0, 1]) > 0.7:  # x runs across the in-lines
+        indices = indices[:, ::-1]
+    fits = [_axis(index, values) for index, values in zip(indices.T, local.T, strict=True)]
+    labels = ("Distance", "Crossline") if areal else ("Distance",)
+    axes = [Axis(a.n, a.o, a.d, label, unit) for (a, _), label in zip(fits, labels, strict=True)]
+    return Placed(axes, np.lexsort([index for _, index in fits]), frame)
+
+
+def _points(headers: Headers) -> Array:
+    pairs = [np.column_stack([scaled(headers, name) for name in pair]) for pair in _PAIRS]
+    for points in pairs:
+        if np.ptp(points, axis=0).any() or len(points) == 1:
+            return points
+    raise ElmigError(
+        "the traces have no coordinates; give their spacing as d2=, or the bytes of cdpx= and cdpy="
+    )
+
+
+def _frame(
+    points: Array, indices: Array | None, origin: Origin | None, bearing: float | None
+) -> Frame:
+    if bearing is None:
+        direction = trend(points)
+        if indices is not None:  # toward higher cross-line numbers
+            design = np.column_stack([indices, np.ones(len(points))])
+            direction = np.linalg.lstsq(design, points - points[0], rcond=None)[0][0]
+        bearing = bearing_of(direction)
+        aligned = bearing % 90 == 0 if indices is not None else bearing == 90
+        if aligned and origin is None and np.abs(points).max() < LOCAL:
+            return Frame((0.0, 0.0 if indices is not None else float(points[0, 1])))
+    return framed(points, bearing, origin, areal=indices is not None)
+
+
+def _axis(index: Array, values: Array) -> tuple[Axis, Array]:
+    """The rising axis on which `values` lie, and the index of each on it."""
+    count = int(index.max()) + 1
+    if count == 1:
+        return Axis(1, float(values[0])), index
+    step, first = np.polyfit(index, values, 1)
+    if (astray := np.abs(first + step * index - values).max()) >= _ASTRAY * abs(step):
+        raise ElmigError(
+            f"the traces are up to {astray:.3g} from an even grid of spacing {abs(step):.3g}; "
+            "check bearing=, or give d2= to space them evenly as they come"
+        )
+    if step < 0:
+        first, step, index = first + step * (count - 1), -step, count - 1 - index
+    # Coordinates are rounded, so the roundest axis that fits them about as well is the true one.
+    for digits in range(9):
+        axis = Axis(count, round(float(first), digits) + 0.0, round(float(step), digits))
+        if np.abs(axis.values[index] - values).max() <= 1.5 * astray + 1e-6:
+            break
+    return axis, index

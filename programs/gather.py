@@ -1,0 +1,147 @@
+"""elmig-gather."""
+
+import sys
+from contextlib import ExitStack
+from dataclasses import fields
+
+import numpy as np
+
+from elmig.axis import Axis
+from elmig.cli.call import Call
+from elmig.cli.params import (
+    INPUT_FILE,
+    NONNEGATIVE,
+    OUTPUT_FILE,
+    REAL,
+    TEXT,
+    Kind,
+    Param,
+    choice,
+    list_of,
+)
+from elmig.cli.program import Program, convert
+from elmig.cli.surveys import SurveyKeys, in_seconds
+from elmig.cli.tapes import MAP_KEYS, Rows, Tfile, map_keys, named_tfile
+from elmig.errors import ElmigError
+from elmig.field.choices import WORDS, Choices
+from elmig.field.components import NAMES
+from elmig.field.sorting import NEEDED, Sorter, Supply, liveness
+from elmig.rsf import Header, Reader
+
+DEPTH = Kind(
+    "number or seabed",
+    "a number or the word seabed",
+    lambda text: "seabed" if text.lower() == "seabed" else REAL.parse(text),
+)
+
+
+def word(name: str, help: str, default: str | None = None) -> Param:
+    return Param(name, choice(*WORDS[name]), help, default=default)
+
+
+@Program(
+    input="traces from segyread, in any order; not needed if files are named",
+    output="shot gathers: time, receiver, component, shot; and on stderr, what was understood",
+    words="more files of traces, such as one for each component",
+    params=[
+        Param("sou", OUTPUT_FILE, "where to write the source positions", required=True),
+        Param("rec", OUTPUT_FILE, "where to write the receiver positions", required=True),
+        Param("tfile", INPUT_FILE, "the trace headers of every file; by default each one's own"),
+        Param("tfile#", INPUT_FILE, "those of file # alone"),
+        Param(
+            "components",
+            list_of(choice(*NAMES)),
+            "one for each file; or those to keep of coded traces; or the order of each receiver's "
+            "uncoded ones. r and t are radial and transverse",
+        ),
+        word("vertical", "which way the ground moves for a positive sample"),
+        word("compression", "the sign of a rise in pressure"),
+        word("unit", "of the headers' lengths, in place of the binary header's"),
+        word(
+            "geometry",
+            "project onto a line, keep 3D, or use offsets; a line if there are coordinates",
+        ),
+        *MAP_KEYS,
+        Param("model", INPUT_FILE, "a model from segyread, whose origin= and bearing= are used"),
+        Param("stray", NONNEGATIVE, "the most that may lie off a line; 5% of its length", "m"),
+        Param("datum", REAL, "the elevation of z = 0; that of sea level if not given", "m"),
+        Param("sz", REAL, "the depth of every source, in place of the headers'", "m"),
+        Param("rz", DEPTH, "that of every receiver; seabed takes each one's water depth", "m"),
+        word("fixed", "with offsets alone, the end that a record has in common"),
+        Param("record", TEXT, "the field that numbers the shots, or with fixed=, the records"),
+        Param("spacing", REAL, "with offsets alone, x from one record's number to the next", "m"),
+        word("zeros", "what a trace of all zeros is", "dead"),
+    ],
+    survey=True,
+    example="elmig-gather z.rsf x.rsf components=z,x sou=sou.rsf rec=rec.rsf > shots.rsf",
+)
+def main(call: Call) -> None:
+    """Sort traces into shot gathers, and write their sou= and rec= in metres.
+
+    It applies the headers' scalars, units and delays, and makes z positive down and p positive in
+    compression. Only the headers are held in memory. Where they leave something open, a warning or
+    an error names the key that settles it. verb=n leaves out the summary.
+    """
+    readers = call.inputs()
+    with ExitStack() as stack:
+        supplies = [_supply(call, one, k, stack) for k, one in enumerate(readers, 1)]
+        header = readers[0].header
+        plan = Sorter(supplies, choices := _choices(call, header))
+        survey, names = plan.survey, plan.components
+        counts = {"Receiver": survey.channels, "Component": len(names), "Shot": survey.shots}
+        receiver, component, shot = (Axis(n, label=label) for label, n in counts.items())
+        position = Axis(survey.sources.shape[1], label="Coordinate")
+        header = SurveyKeys(call).stamp(header.with_axes([plan.time, receiver, component, shot]))
+        spent = dict.fromkeys(("head", "delay", "length_unit", "vertical", "compression"))
+        header = header.with_dtype(np.float32).with_keys(
+            **spent | plan.frame.keys,
+            components=names,
+            quantity=header.keys.get("quantity", "velocity"),
+            datum=choices.datum or None,
+        )
+        spread = (position, receiver, *[shot] * (survey.receivers.ndim == 3))
+        files = [
+            call.output(Header(axes, keys={"unit": "m"}), call[key])
+            for key, axes in (("sou", (position, shot)), ("rec", spread))
+        ]
+        files[0].write(survey.sources)
+        files[1].write(survey.receivers)
+        output = call.output_after(files, header)
+        if call["verb"] is not False:
+            print(plan.account, file=sys.stderr)
+        progress = call.progress()
+        for done, gather in enumerate(plan, 1):
+            output.write(gather)
+            if progress:
+                progress(done / survey.shots)
+
+
+def _supply(call: Call, reader: Reader, number: int, stack: ExitStack) -> Supply:
+    time, rows = in_seconds(reader), Rows(reader, stack)
+    # The samples come first: in a pipe from segyread, the tfile is there only once they all are.
+    live = np.concatenate([liveness(block, call["zeros"]) for block in rows.blocks()])
+    name = call.given.get(f"tfile{number}") or call["tfile"] or named_tfile(reader)
+    if not name:
+        raise ElmigError(f"{reader.name} has no trace headers; give segyread a tfile=")
+    tfile = Tfile(call.input(name))
+    wanted = [name for name in tfile.names if name in (*NEEDED, call["record"])]
+    blocks = [[block[name].copy() for name in wanted] for block in tfile.blocks_for(reader)]
+    headers = dict(zip(wanted, map(np.concatenate, zip(*blocks, strict=True)), strict=True))
+    keys = {**tfile.reader.header.keys, **reader.header.keys}
+    for key, kind in (
+        ("delay", REAL),
+        *((k, choice(*WORDS[k])) for k in ("vertical", "compression")),
+    ):
+        if key in keys:
+            keys[key] = str(convert(key, keys[key], kind))
+    return Supply(reader.name, headers, time, keys, live, rows.read)
+
+
+def _choices(call: Call, traces: Header) -> Choices:
+    """The keys. Those of the map come otherwise from model=, or from a file that segywrite made."""
+    keys = {field.name: call[field.name] for field in fields(Choices)}
+    header = call.input(call["model"]).header if call["model"] else traces
+    keys |= map_keys(call, header.keys)
+    if keys["datum"] is None:
+        keys["datum"] = convert("datum", header.keys.get("datum", "0"), REAL)
+    return Choices(**keys)
