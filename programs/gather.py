@@ -56,6 +56,7 @@ def word(name: str, help: str, default: str | None = None) -> Param:
         ),
         word("vertical", "which way the ground moves for a positive sample"),
         word("compression", "the sign of a rise in pressure"),
+        word("inline", "which way along x the in-line sensors point"),
         word("unit", "of the headers' lengths, in place of the binary header's"),
         word(
             "geometry",
@@ -97,6 +98,8 @@ def main(call: Call) -> None:
             **spent | plan.frame.keys,
             components=names,
             quantity=header.keys.get("quantity", "velocity"),
+            # Field samples are seldom in m/s, which a figure would otherwise claim.
+            label=header.keys.get("label", None if "quantity" in header.keys else "Amplitude"),
             datum=choices.datum or None,
         )
         spread = (position, receiver, *[shot] * (survey.receivers.ndim == 3))

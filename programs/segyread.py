@@ -87,12 +87,12 @@ def main(call: Call) -> None:
             header = header.with_keys(head=Path(call["tfile"]).absolute())
         output = call.output(header)
         progress, done = call.progress(), 0
-        for block in tape.blocks(rows):
-            output.write(tape.samples(block))
+        for samples, headers in tape.read(rows, call["threads"]):
+            output.write(samples)
             if tfile:
-                tfile.write(tape.codec.decode(block))
+                tfile.write(headers)
             if progress:
-                progress((done := done + len(block)) / tape.traces)
+                progress((done := done + len(samples)) / tape.traces)
 
 
 def _header(call: Call, tape: Tape) -> tuple[Header, Array | None]:

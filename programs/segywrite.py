@@ -82,7 +82,7 @@ def main(call: Call) -> None:
     if call["mode"] and (call["tfile"] or not depth):
         raise ElmigError("mode= chooses from an image, and not from traces; leave it out")
     with ExitStack() as stack:
-        if surveyed and not depth and not call["tfile"]:
+        if surveyed and not (depth or call["tfile"] or "head" in header.keys):
             keys |= {"vertical": "down", "compression": "positive"}
             datum = convert("datum", str(keys["datum"] or 0), REAL)
             blocks = _shots(call, Gathers(call, reader=source), datum, unit)

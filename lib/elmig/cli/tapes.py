@@ -194,8 +194,9 @@ def require_distinct(files: Mapping[str, Any]) -> None:
     seen: dict[Path, str] = {}
     for key, file in files.items():
         path = Path(file) if isinstance(file, str | Path) else file and path_of(file)
-        regular = path and (path.is_file() or not path.exists())
-        if regular and (first := seen.setdefault(path.resolve(), key)) != key:
+        if not path or (path.exists() and not path.is_file()):
+            continue
+        if (first := seen.setdefault(path.resolve(), key)) != key:
             raise ElmigError(f"{first} and {key} are the same file; give each its own")
 
 

@@ -14,6 +14,7 @@ WORDS = {
     "unit": ("m", "ft"),
     "vertical": ("down", "up"),
     "compression": ("positive", "negative"),
+    "inline": ("forward", "backward"),
     "zeros": ("dead", "live"),
 }
 
@@ -25,6 +26,7 @@ class Choices:
     components: tuple[str, ...] | None = None
     vertical: str | None = None
     compression: str | None = None
+    inline: str | None = None
     unit: str | None = None
     geometry: str | None = None
     origin: Origin | None = None

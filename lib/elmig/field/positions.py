@@ -24,11 +24,8 @@ class Positions(NamedTuple):
     areal: bool = False
 
 
-def locate(metres: Headers, choices: Choices, horizontals: bool, account: Account) -> Positions:
-    """The positions for headers whose lengths are scaled to `metres`.
-
-    `horizontals` is whether any trace's sign depends on which way the line runs.
-    """
+def locate(metres: Headers, choices: Choices, account: Account) -> Positions:
+    """The positions for headers whose lengths are scaled to `metres`."""
     sources, receivers = (np.column_stack([metres[f"{k}x"], metres[f"{k}y"]]) for k in "sg")
     points = np.concatenate([sources, receivers])
     if choices.geometry == "offset" or not np.ptp(points, axis=0).any():
@@ -37,7 +34,7 @@ def locate(metres: Headers, choices: Choices, horizontals: bool, account: Accoun
         frame, (sources, receivers) = Frame(), _from_offsets(metres, choices, account)
     else:
         _check(metres, points, choices, account)
-        frame = _frame(sources, receivers, metres["offset"], choices, horizontals, account)
+        frame = _frame(sources, receivers, metres["offset"], choices)
         sources, receivers = frame.local(sources), frame.local(receivers)
         _describe(frame, np.concatenate([sources, receivers]), choices, account)
     sz, rz = _depths(metres, choices, account)
@@ -71,40 +68,46 @@ def _check(metres: Headers, points: Array, choices: Choices, account: Account) -
             )
 
 
-def _frame(
-    sources: Array,
-    receivers: Array,
-    offsets: Array,
-    choices: Choices,
-    horizontals: bool,
-    account: Account,
-) -> Frame:
+def _frame(sources: Array, receivers: Array, offsets: Array, choices: Choices) -> Frame:
     points = np.concatenate([sources, receivers])
     points = points[np.unique(groups(*points.T), return_index=True)[1]]
     areal = choices.geometry == "area"
     if choices.bearing is not None:
         return framed(points, choices.bearing, choices.origin, areal=areal)
     local = choices.origin is None and np.abs(points).max() < LOCAL
+    if local and (areal or not np.ptp(points[:, 1])):
+        return Frame((0.0, 0.0 if areal else float(points[0, 1])))
     if areal:
-        if local:
-            return Frame()
         raise ElmigError("an area on the map needs bearing=, the direction of its in-line sensors")
-
-    # The standard signs an offset along the line's direction. Many files hold only its size.
     direction = trend(points)
-    along = (receivers - sources) @ direction
+    sense = _sense((receivers - sources) @ direction, offsets) or 1
+    return framed(points, bearing_of(sense * direction), choices.origin, areal=False)
+
+
+def _sense(along: Array, offsets: Array) -> int:
+    """1 or -1 if the offsets are signed like the distances `along` or against them, or else 0.
+
+    The standard signs an offset along the line's direction, but many files hold only its size.
+    """
     agreement = float(along @ offsets / max(np.abs(along) @ np.abs(offsets), 1e-30))
-    settled = abs(agreement) > 0.95 and (offsets < 0).any()
-    bearing = bearing_of(-direction if settled and agreement < 0 else direction)
-    if local and bearing == 90 and not np.ptp(points[:, 1]):
-        return Frame((0.0, float(points[0, 1])))
-    if horizontals and not settled:
+    return int(np.sign(agreement)) if abs(agreement) > 0.95 and (offsets < 0).any() else 0
+
+
+def inline_sign(where: Positions, offsets: Array, choices: Choices, account: Account) -> int:
+    """What makes the in-line and cross-line sensors positive along x and y."""
+    sense = _sense(where.receivers[:, 0] - where.sources[:, 0], offsets)
+    on_map = where.frame.bearing is not None
+    word = choices.inline or ("backward" if sense < 0 and on_map else "forward")
+    if not choices.inline and not where.areal and (sense < 0 or (on_map and not sense)):
+        cause = "the offsets are signed against x" if sense else "no offsets are signed"
         account.doubts.append(
-            "no signed offsets tell which way the in-line sensors point; "
-            f"bearing={bearing:.10g}, which is taken, or bearing={(bearing + 180) % 360:.10g} "
-            "settles it"
+            f"{cause}, and the in-line sensors are taken to point {word} along it; "
+            "inline=forward or inline=backward settles it"
         )
-    return framed(points, bearing, choices.origin, areal=False)
+    account.facts["in-line"] = (
+        "along +x" if word == "forward" else "along -x, so x and y are negated"
+    )
+    return 1 if word == "forward" else -1
 
 
 def _describe(frame: Frame, points: Array, choices: Choices, account: Account) -> None:

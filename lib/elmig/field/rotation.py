@@ -99,8 +99,10 @@ def orient(
     )
 
     sums = np.zeros((len(positions), 6), complex)
+    below = np.zeros(len(positions), bool)
     for shot, gather in zip(range(survey.shots), shots, strict=True):
         rays = rays_of(survey, shot)
+        below[stations[shot][rays[:, 2] > _STEEP * np.linalg.norm(rays, axis=1)]] = True
         used = within(rays, max(minoffset, 1e-3), maxoffset)
         rays, distance = rays[used], np.linalg.norm(rays[used], axis=1)
         traces = checked(gather, time, survey, components)[rows][:, used]
@@ -110,27 +112,29 @@ def orient(
         square, energy, power = (np.sum(k, axis=1) for k in (h**2, np.abs(h) ** 2, other**2))
         weight = 1 / np.maximum(energy + power * (third == "z"), 1e-300)
         correlation = np.sum(h * other, axis=1) / np.maximum(np.sqrt(energy * power), 1e-300)
-        steep = rays[:, 2] > _STEEP * distance
-        terms = square * weight, square, energy, correlation, energy > 0, steep
+        # Beyond the critical angle a seabed moves the other way, so steep rays count most.
+        cosine = rays[:, 2] / distance
+        vote = (cosine**4 + 1e-4) * np.sqrt(1 - cosine**2) * (energy > 0)
+        terms = square * weight, square, energy, vote * correlation, vote, vote * (cosine > _STEEP)
         np.add.at(sums, stations[shot][used], np.column_stack(terms))
-    return _solved(positions, sums, third)
+    return _solved(positions, sums, below, third)
 
 
-def _solved(positions: Array, sums: Array, third: str | None) -> Orientation:
-    balanced, square, energy, correlation, traces, steep = sums.T
+def _solved(positions: Array, sums: Array, below: Array, third: str | None) -> Orientation:
+    balanced, square, energy, correlation, votes, steep = sums.T
     energy, heard = energy.real, energy.real > 0
     if not heard.any():
         raise ElmigError("no trace holds the direct wave; check v=, minoffset= and maxoffset=")
     turn = np.where(heard, np.exp(-0.5j * np.angle(balanced)), np.nan)
-    away = (correlation * turn).real * np.where((steep.real > 0) | (third == "p"), 1, -1)
+    away = (correlation * turn).real * np.where(below | (third == "p"), 1, -1)
     angles = np.degrees(np.angle(np.where(away < 0, -turn, turn)))
     shares = 0.5 + 0.5 * (square * turn**2).real / np.where(heard, energy, 1)
     for doubtful, words in (
         (~heard, "recorded no direct wave, and are not turned; check v= and the offsets"),
         (shares < _DOUBTFUL, f"have under {_DOUBTFUL:.0%} of it in-line; check v=, or give angle="),
         (
-            np.abs(away) < _UNCORRELATED * traces.real,
-            "may be reversed, as no z or p is correlated with the direct wave; angle= settles it",
+            (np.abs(away) < _UNCORRELATED * votes.real) | (heard & below & (steep == 0)),
+            "may be reversed, for want of z or p at short offsets; lower minoffset= or give angle=",
         ),
     ):
         if doubtful.any():

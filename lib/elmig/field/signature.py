@@ -13,7 +13,7 @@ from elmig.field.direct import checked, cut, rays_of, samples_in, within
 
 _NEAREST = 1.15  # times the least distance: 30 degrees from the vertical, over a level spread
 _NEAR_FIELD = 4  # samples of traveltime, within which a receiver is not used
-_TAPER = 0.1  # of the window, at each end
+_TAPER = 0.05  # of the window, at each end
 _LOW_CUT_POLES = 8
 
 

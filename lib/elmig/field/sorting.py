@@ -1,22 +1,20 @@
 """Traces in any order, made into shot gathers. Only their headers need fit in memory."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from elmig import units
 from elmig.axis import Array, Axis
-from elmig.earth.survey import COMPONENTS, Survey
+from elmig.earth.survey import COMPONENTS
 from elmig.errors import ElmigError, warn
 from elmig.field.choices import Account, Choices, span
 from elmig.field.components import identify, polarity
-from elmig.field.positions import LENGTHS, locate
+from elmig.field.positions import LENGTHS, inline_sign, locate
 from elmig.field.spreads import arrange
 from elmig.machine import require_memory
-from elmig.processing.grids import seconds_if_time
 from elmig.segy.fields import Headers, scaled
-from elmig.segy.files import Traces
 
 NEEDED = (*LENGTHS, "scalco", "scalel", "counit", "trid", "fldr", "delrt", "tscalar")
 _TURNED = {"r": "x", "t": "y"}
@@ -64,7 +62,7 @@ class Sorter:
         present = {str(letter) for one in letters for letter in np.unique(one)} - {""}
 
         metres = self._in_metres(rows, choices)
-        where = locate(metres, choices, bool(present & {"x", "y"}), account)
+        where = locate(metres, choices, account)
         if where.areal and len(present & {"r", "t"}) == 1:
             raise ElmigError(
                 "in 3D, radial and transverse traces are needed together; add the other"
@@ -82,6 +80,8 @@ class Sorter:
         self.frame = where.frame
         self._count(present)
         self._signs = self._polarities(choices)
+        if (sensors := np.isin(self._letters, ("x", "y"))).any():
+            self._signs[sensors] = inline_sign(where, metres["offset"], choices, account)
         self.time, self._lags = self._timing(rows)
         size = 4 * len(self.components) * self.survey.channels * self.time.n
         require_memory(3 * size, "one shot's gather", "check the delays in delrt, and record=")
@@ -193,40 +193,3 @@ def _delayed(samples: Array, lags: Array, count: int) -> Array:
     moved = np.zeros((len(samples), count), np.float32)
     np.put_along_axis(moved, whole.astype(int)[:, None] + np.arange(length), samples, axis=1)
     return moved
-
-
-class Gathered(NamedTuple):
-    """`shots` (shot, component, receiver, time), with their `time`, `survey` and `components`.
-
-    `origin` and `bearing` place x on the map, and `summary` says what was understood.
-    """
-
-    shots: Array
-    time: Axis
-    survey: Survey
-    components: tuple[str, ...]
-    origin: tuple[float, float]
-    bearing: float | None
-    summary: str
-
-
-def gather(*files: Traces, **keys: Any) -> Gathered:
-    """Sort traces, as `read_segy` gives them, into shot gathers in SI.
-
-    The components are in one file or in several, and a header field that is left out counts as
-    zero. `keys` are those of elmig-gather: components, vertical, compression, unit, geometry,
-    origin, bearing, stray, datum, sz, rz, fixed, record, spacing and zeros. Where one is needed
-    and a usual value is taken, an `ElmigWarning` names it.
-    """
-    choices, supplies = Choices(**keys), []
-    for number, (samples, axis, headers, unit) in enumerate(files, 1):
-        traces = np.asarray(samples, np.float32).reshape(-1, axis.n)
-        every: dict[str, Any] = {**dict.fromkeys(NEEDED, 0), **headers}
-        columns = {name: np.broadcast_to(values, len(traces)) for name, values in every.items()}
-        live = liveness(traces, choices.zeros)
-        time, stated = seconds_if_time(axis), {"length_unit": unit}
-        supplies.append(Supply(f"file {number}", columns, time, stated, live, traces.__getitem__))
-    plan = Sorter(supplies, choices)
-    place = plan.frame.origin, plan.frame.bearing
-    shots = np.stack(list(plan))
-    return Gathered(shots, plan.time, plan.survey, plan.components, *place, str(plan.account))

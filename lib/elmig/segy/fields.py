@@ -87,12 +87,20 @@ class Codec:
         self.names = list(fields)
         self._fields = fields
         self._stored = _record(fields, order)
-        self._row = np.dtype([(name, np.int32) for name in fields])
+        starts, sizes = np.array(list(fields.values()), np.int32).T
+        # Each field's more and less significant words. A field of one word has it as both.
+        self._word = np.dtype(order + "u2")
+        self._high, self._low = (
+            np.array([starts, starts + sizes - 2])[:: 1 if order == ">" else -1] // 2
+        )
+        self._shift = 8 * (4 - sizes)
+        self._mask = np.array([0xFFFF if name in SAMPLING else -1 for name in fields], np.int32)
 
     def decode(self, raw: Array) -> Array:
         """A table (trace, field) of the headers that begin the rows of `raw`."""
-        table: Array = raw[:, :HEADER].view(self._stored).astype(self._row).view(np.int32)
-        return table
+        words = raw[:, :HEADER].view(self._word).astype(np.int32)
+        both = words.take(self._high, axis=1) << 16 | words.take(self._low, axis=1)
+        return np.asarray(both >> self._shift & self._mask)
 
     def encode(self, headers: Mapping[str, ArrayLike], raw: Array) -> None:
         """Put `headers` at the start of each row of `raw`. A moved field covers what it meets."""

@@ -62,9 +62,9 @@ def read_segy(
         samples = np.empty((tape.traces, columns[0]), np.float32)
         table = np.empty((tape.traces, columns[1]), np.int32)
         done = 0
-        for block in tape.blocks():
+        for block, numbers in tape.read():
             rows, done = slice(done, done + len(block)), done + len(block)
-            samples[rows], table[rows] = tape.samples(block), tape.codec.decode(block)
+            samples[rows], table[rows] = block, numbers
     return Traces(samples, axis, by_name(tape.codec.names, table), tape.keys.get("length_unit", ""))
 
 

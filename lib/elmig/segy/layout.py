@@ -124,6 +124,8 @@ class _Search:
         """Whether headers with one sampling lie where `layout` puts them."""
         rows = np.linspace(0, layout.traces - 1, min(layout.traces, _PROBES)).astype(int).tolist()
         found = {self.sampling(layout.start + k * layout.stride, layout.order) for k in rows}
+        if self.sampling(layout.start, layout.order)[0] == layout.ns:
+            found.discard((0, 0))  # the blank headers of dummy traces
         return len(found) == 1
 
     def walked(self, layout: Layout) -> Layout:
@@ -168,10 +170,10 @@ def find_layout(
         return _settled(search, perfect)
     walks = [] if ns else [search.walked(one) for one in [*likeliest, *layouts[-2:]]]
     walks = [one for one in walks if one.traces > 1]
-    cut = sorted((one for one in [*agreeing, *walks] if one.traces > 1), key=lambda one: one.su)
+    cut = [one for one in agreeing if one.traces > 1]
     # Anything may pass for an SU file of one trace, or one whose headers differ.
     fitting = [one for one in layouts if not one.spare and (su or not one.su)]
-    guesses = [*(one for one in walks if not one.spare), *cut, *fitting, *likeliest]
+    guesses = [*(one for one in walks if not one.spare), *cut, *fitting, *walks, *likeliest]
     if guesses or (su and layouts):
         return [*guesses, *layouts][0]
     raise ElmigError(

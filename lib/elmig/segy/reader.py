@@ -21,8 +21,10 @@ from elmig.segy.reel import (
 )
 from elmig.segy.samples import FORMATS, IBM, decode
 from elmig.segy.scratch import read_rows
+from elmig.shots import ShotRunner, Team
 
-_BLOCK = 2**20  # bytes
+_BLOCK = 2**21  # bytes
+_MOST_THREADS = 4  # more would only wait for the disk
 _SHORTEST_DEPTH_STEP = 100  # mm. A smaller number may as well be metres.
 
 
@@ -151,19 +153,32 @@ class Tape:
             os.preadv(self._file.fileno(), [row[: end - start].data], start)
         return raw
 
-    def blocks(self, rows: Array | None = None) -> Iterator[Array]:
-        """The bytes (trace, byte) of every trace, or of those in `rows`, a few at a time."""
+    def _blocks(self) -> Iterator[Array]:
         step = max(_BLOCK // self.layout.stride, 1)
-        for start in range(0, self.traces, step):
-            wanted = np.arange(start, min(start + step, self.traces))
-            yield self._raw(wanted if rows is None else rows[wanted])
+        return (np.arange(k, min(k + step, self.traces)) for k in range(0, self.traces, step))
 
-    def samples(self, block: Array) -> Array:
-        """The float32 samples (trace, time) of a block."""
-        return decode(block[:, self.layout.lead :], self.layout.format, self.layout.order)
+    def read(
+        self, rows: Array | None = None, threads: int | None = None
+    ) -> Iterator[tuple[Array, Array]]:
+        """The samples (trace, time) and headers (trace, field) of a few traces at a time.
+
+        They come in the order of `rows`, or else of the file.
+        """
+        layout = self.layout
+
+        def decoded(block: Array, _: Team) -> tuple[Array, Array]:
+            raw = self._raw(block if rows is None else rows[block])
+            samples = decode(raw[:, layout.lead :], layout.format, layout.order)
+            return samples, self.codec.decode(raw)
+
+        # Once a large array has been freed, glibc keeps smaller ones for reuse. Otherwise it
+        # would give back each block's pages, at a cost as great as that of decoding them.
+        np.empty(8 * _BLOCK, np.uint8)
+        runner = ShotRunner(self.traces, threads, in_flight=_MOST_THREADS)
+        return runner.map(decoded, self._blocks())
 
     def columns(self, *names: str) -> dict[str, Array]:
         """Some fields of every trace's header."""
         kept = [self.codec.names.index(name) for name in names]
-        tables = [self.codec.decode(block)[:, kept] for block in self.blocks()]
+        tables = [self.codec.decode(self._raw(block))[:, kept] for block in self._blocks()]
         return by_name(names, np.concatenate(tables))

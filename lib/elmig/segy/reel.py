@@ -32,6 +32,7 @@ _BINARY_FIELDS = {
     "trailers": (3529, "i4"),
 }
 SYSTEMS = {1: "m", 2: "ft"}
+_BAR = "\xa6"  # the broken bar, which stands for | in the standard's EBCDIC
 _SIGNATURE = "Written by elmig"
 
 
@@ -58,13 +59,13 @@ def decode_text(raw: bytes) -> str:
     """A textual header in EBCDIC or ASCII, as printable ASCII of the same length."""
     readings = [raw.decode(encoding) for encoding in ("cp037", "latin-1")]
     text = max(readings, key=lambda text: len(re.findall("[A-Za-z0-9 ]", text)))
-    return re.sub("[^ -~]", " ", text)
+    return re.sub("[^ -~]", " ", text.replace(_BAR, "|"))
 
 
 def encode_text(lines: Sequence[str]) -> bytes:
     """The first 40 `lines` as the cards of a textual header. One long line is cut into cards."""
     text = lines[0] if len(lines) == 1 else "".join(line[:80].ljust(80) for line in lines)
-    return text[:TEXT].ljust(TEXT).encode("cp037", errors="replace")
+    return text[:TEXT].ljust(TEXT).replace("|", _BAR).encode("cp037", errors="replace")
 
 
 def own_text(remarks: Sequence[str], keys: Mapping[str, object], revision: int) -> list[str]:

@@ -10,7 +10,7 @@ from elmig.segy.fields import Headers, scaled
 from elmig.segy.maps import LOCAL, Frame, Origin, bearing_of, framed, trend
 
 _PAIRS = (("cdpx", "cdpy"), ("sx", "sy"), ("gx", "gy"))
-NEEDED = ("iline", "xline", "scalco", *(name for pair in _PAIRS for name in pair))
+NEEDED = ("iline", "xline", "cdp", "scalco", *(name for pair in _PAIRS for name in pair))
 _ASTRAY = 0.25  # of a cell
 
 
@@ -55,13 +55,15 @@ def on_grid(
         )
     else:
         points = _points(headers) * metres
-        frame = _frame(points, indices if areal else None, origin, bearing)
+        numbers = next((headers[k] for k in ("xline", "cdp") if np.ptp(headers[k])), None)
+        frame = _frame(points, indices if areal else None, numbers, origin, bearing)
         local = frame.local(points)[:, : 1 + areal] / metres
     if not areal:
         indices = np.argsort(np.argsort(local[:, 0]))[:, None]
     elif abs(np.corrcoef(indices[:, 1], local[:, 0])[0, 1]) > 0.7:  # x runs across the in-lines
         indices = indices[:, ::-1]
-    fits = [_axis(index, values) for index, values in zip(indices.T, local.T, strict=True)]
+    grain = float(scaled({"sx": np.ones(1), "scalco": headers["scalco"][:1]}, "sx")[0])
+    fits = [_axis(index, values, grain) for index, values in zip(indices.T, local.T, strict=True)]
     labels = ("Distance", "Crossline") if areal else ("Distance",)
     axes = [Axis(a.n, a.o, a.d, label, unit) for (a, _), label in zip(fits, labels, strict=True)]
     return Placed(axes, np.lexsort([index for _, index in fits]), frame)
@@ -78,22 +80,31 @@ def _points(headers: Headers) -> Array:
 
 
 def _frame(
-    points: Array, indices: Array | None, origin: Origin | None, bearing: float | None
+    points: Array,
+    indices: Array | None,
+    numbers: Array | None,
+    origin: Origin | None,
+    bearing: float | None,
 ) -> Frame:
+    """Small coordinates along the axes stay. Otherwise x rises with the traces' `numbers`."""
     if bearing is None:
         direction = trend(points)
-        if indices is not None:  # toward higher cross-line numbers
+        aligned = bearing_of(direction) == 90
+        numbers = np.arange(len(points)) if numbers is None else numbers
+        if (points - points[0]) @ direction @ (numbers - numbers.mean()) < 0:
+            direction = -direction
+        if indices is not None:
             design = np.column_stack([indices, np.ones(len(points))])
             direction = np.linalg.lstsq(design, points - points[0], rcond=None)[0][0]
+            aligned = bearing_of(direction) % 90 == 0
         bearing = bearing_of(direction)
-        aligned = bearing % 90 == 0 if indices is not None else bearing == 90
         if aligned and origin is None and np.abs(points).max() < LOCAL:
             return Frame((0.0, 0.0 if indices is not None else float(points[0, 1])))
     return framed(points, bearing, origin, areal=indices is not None)
 
 
-def _axis(index: Array, values: Array) -> tuple[Axis, Array]:
-    """The rising axis on which `values` lie, and the index of each on it."""
+def _axis(index: Array, values: Array, grain: float) -> tuple[Axis, Array]:
+    """The rising axis that fits `values`, which are rounded to `grain`, and each one's index."""
     count = int(index.max()) + 1
     if count == 1:
         return Axis(1, float(values[0])), index
@@ -106,8 +117,9 @@ def _axis(index: Array, values: Array) -> tuple[Axis, Array]:
     if step < 0:
         first, step, index = first + step * (count - 1), -step, count - 1 - index
     # Coordinates are rounded, so the roundest axis that fits them about as well is the true one.
+    slack = max(1.5 * astray, min(2 * grain, 0.005 * step))
     for digits in range(9):
         axis = Axis(count, round(float(first), digits) + 0.0, round(float(step), digits))
-        if np.abs(axis.values[index] - values).max() <= 1.5 * astray + 1e-6:
+        if np.abs(axis.values[index] - values).max() <= slack:
             break
     return axis, index

@@ -1,0 +1,53 @@
+"""Check what the README claims, by means that the estimates did not use.
+
+Usage: check.py RAW ROTATED ESTIMATES. Prints the figures, and fails if one is out of bounds.
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from elmig import rsf
+
+
+def in_line_share(shots, after, offsets):
+    """Of the direct wave's horizontal energy beyond 1 km."""
+    window = (offsets[:, None] > 1000) & (after > -0.05) & (after < 0.2)
+    x, y = (np.sum(shots[:, row, 0][window] ** 2) for row in (0, 1))
+    return x / (x + y)
+
+
+def depth_from_multiple(vertical, time, offsets, v):
+    """The water depth at which the direct wave's reverse best matches a later event."""
+    used, lags = (offsets > 1400) & (offsets < 2200), np.arange(0, 0.35, time.d)
+
+    def match(depth):
+        total = 0.0
+        for trace, offset in zip(vertical[used], offsets[used], strict=True):
+            once, thrice = (
+                np.interp(np.hypot(offset, legs * depth) / v + lags, time.values, trace)
+                for legs in (1, 3)
+            )
+            total -= once @ thrice / np.linalg.norm(once) / np.linalg.norm(thrice)
+        return total
+
+    return max(np.arange(1000, 1400, 2), key=match)
+
+
+def main(raw, rotated, estimates):
+    known = dict(word.split("=") for word in Path(estimates).read_text().split())
+    x0, depth, v = (float(known[key]) for key in ("x", "depth", "water"))
+    (before, header), (turned, _) = rsf.read(raw), rsf.read(rotated)
+    time, offsets = header.axis(1), np.abs(rsf.read(header.keys["sou"])[0][:, 0] - x0)
+    after = time.values - np.hypot(offsets, depth)[:, None] / v
+    shares = [in_line_share(shots, after, offsets) for shots in (before, turned)]
+    echoed = depth_from_multiple(turned[:, 2, 0], time, offsets, v)
+    print(f"In-line energy: {shares[0]:.1%} before rotation and {shares[1]:.1%} after")
+    print(f"Water depth: {depth:.0f} m from first breaks and {echoed} m from the multiple")
+    if shares[1] < max(shares[0], 0.9) or abs(echoed - depth) > 0.02 * depth or not 1470 < v < 1530:
+        sys.exit("the rotation, the water's depth or its speed is out of bounds")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
