@@ -98,7 +98,8 @@ class Site(NamedTuple):
         if self.above == "same":
             total = total + total.swapaxes(0, 1)
         elif self.above == "fluid":
-            total[1, 1] += self.fluid_rho / np.sqrt(1 / self.fluid_vp**2 - p**2 + 0j).conj()
+            # A trace of loss keeps it finite where p is just the fluid's slowness.
+            total[1, 1] += self.fluid_rho / np.sqrt(1 / self.fluid_vp**2 - p**2 + 1e-18j).conj()
         return total, diagonal
 
     def _weights(self, p: Array) -> Array:
