@@ -10,6 +10,7 @@ from elmig.axis import Axis
 from elmig.cli.call import Call
 from elmig.cli.params import (
     INPUT_FILE,
+    INPUT_FILES,
     NONNEGATIVE,
     OUTPUT_FILE,
     REAL,
@@ -46,8 +47,9 @@ def word(name: str, help: str, default: str | None = None) -> Param:
     params=[
         Param("sou", OUTPUT_FILE, "where to write the source positions", required=True),
         Param("rec", OUTPUT_FILE, "where to write the receiver positions", required=True),
-        Param("tfile", INPUT_FILE, "the trace headers of every file; by default each one's own"),
-        Param("tfile#", INPUT_FILE, "those of file # alone"),
+        Param(
+            "tfile", INPUT_FILES, "the trace headers of each file; by default those read with it"
+        ),
         Param(
             "components",
             list_of(choice(*NAMES)),
@@ -84,8 +86,11 @@ def main(call: Call) -> None:
     an error names the key that settles it. verb=n leaves out the summary.
     """
     readers = call.inputs()
+    tfiles = call["tfile"] or [named_tfile(reader) for reader in readers]
+    if len(tfiles) != len(readers):
+        raise ElmigError(f"tfile= lists {len(tfiles)} for {len(readers)} files; give one for each")
     with ExitStack() as stack:
-        supplies = [_supply(call, one, k, stack) for k, one in enumerate(readers, 1)]
+        supplies = [_supply(call, *pair, stack) for pair in zip(readers, tfiles, strict=True)]
         header = readers[0].header
         plan = Sorter(supplies, choices := _choices(call, header))
         survey, names = plan.survey, plan.components
@@ -119,11 +124,10 @@ def main(call: Call) -> None:
                 progress(done / survey.shots)
 
 
-def _supply(call: Call, reader: Reader, number: int, stack: ExitStack) -> Supply:
+def _supply(call: Call, reader: Reader, name: str | None, stack: ExitStack) -> Supply:
     time, rows = in_seconds(reader), Rows(reader, stack)
     # The samples come first: in a pipe from segyread, the tfile is there only once they all are.
     live = np.concatenate([liveness(block, call["zeros"]) for block in rows.blocks()])
-    name = call.given.get(f"tfile{number}") or call["tfile"] or named_tfile(reader)
     if not name:
         raise ElmigError(f"{reader.name} has no trace headers; give segyread a tfile=")
     tfile = Tfile(call.input(name))

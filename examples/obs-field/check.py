@@ -1,6 +1,6 @@
 """Check what the README claims, by means that the estimates did not use.
 
-Usage: check.py RAW ROTATED ESTIMATES. Prints the figures, and fails if one is out of bounds.
+Usage: check.py RAW ROTATED ESTIMATES PS. Prints the figures, and fails if one is out of bounds.
 """
 
 import sys
@@ -35,7 +35,15 @@ def depth_from_multiple(vertical, time, offsets, v):
     return max(np.arange(1000, 1400, 2), key=match)
 
 
-def main(raw, rotated, estimates):
+def converter(path, x0):
+    """The depth of the strongest PS event, and how alike the image is 25 m to either side."""
+    image, header = rsf.read(path)
+    z, x = header.axes[:2]
+    left, right = (image[np.abs(x.values - x0 - side).argmin()] for side in (-25, 25))
+    return z.values[np.abs(left + right).argmax()], np.corrcoef(left, right)[0, 1]
+
+
+def main(raw, rotated, estimates, ps):
     known = dict(word.split("=") for word in Path(estimates).read_text().split())
     x0, depth, v = (float(known[key]) for key in ("x", "depth", "water"))
     (before, header), (turned, _) = rsf.read(raw), rsf.read(rotated)
@@ -47,6 +55,10 @@ def main(raw, rotated, estimates):
     print(f"Water depth: {depth:.0f} m from first breaks and {echoed} m from the multiple")
     if shares[1] < max(shares[0], 0.9) or abs(echoed - depth) > 0.02 * depth or not 1470 < v < 1530:
         sys.exit("the rotation, the water's depth or its speed is out of bounds")
+    level, likeness = converter(ps, x0)
+    print(f"PS: strongest at {level:.0f} m, with a correlation of {likeness:.2f} between the sides")
+    if likeness < 0.5:
+        sys.exit("the PS image does not keep its sign across the receiver")
 
 
 if __name__ == "__main__":

@@ -61,15 +61,8 @@ def main(gathers, rec, direct, multiple, breaks):
     Path(multiple).write_text(f"v={v:.1f} t0={np.sqrt(8) * depth / v:.3f}\n")
     water = np.hypot(offsets, depth) / v
     times = [picks - water, np.minimum(diving(offsets, depth, v, gradient) - water, 0)]
-    axes = [Axis(len(x), label="Shot"), Axis(2, label="Component")]
-    rsf.write(
-        breaks,
-        times,
-        axes,
-        label="Time after the direct wave",
-        unit="s",
-        components="picked,fitted",
-    )
+    axes = [Axis(len(x), label="Shot"), Axis(2, label="Fitted")]
+    rsf.write(breaks, times, axes, label="Time after the direct wave", unit="s")
     print(f"x={x0:.1f} depth={depth:.1f} water={v:.1f} direct_ms={near_ms:.1f}")
     print(f"vp_gradient={gradient:.3f} refracted_ms={far_ms:.1f}")
 

@@ -137,4 +137,5 @@ def test_mistakes_lose_nothing(sh, data):
     assert "same file" in sh.fails("elmig-segyread tape=a.sgy hfile=a.sgy > d.rsf")
     assert "did you mean" in sh.fails("elmig-segyread tape=a.sgy tfiles=t.rsf > d.rsf")
     assert "not SEG-Y" in sh.fails("seq 5000 | elmig-segyread > d.rsf")
+    assert "unit1=" in sh.fails("elmig-math n1=5 d1=10 output=x1 | elmig-segywrite tape=a.sgy")
     assert Path("a.sgy").read_bytes() == raw and not Path("t.rsf").exists()

@@ -15,6 +15,7 @@ from elmig.segy.reel import SYSTEMS, binary_header, encode_text, own_text
 from elmig.segy.samples import FORMATS, IBM, IEEE, to_ibm
 
 _SHORT = 2**15 - 1
+_FINEST_DEPTH = 0.1  # m, which is also coarser than any likely sampling in seconds
 _REMARKS = (
     "Coordinates: bytes 73-88 and 181-188, scalar 71. Elevations: 41-52, scalar 69",
     "In-line: bytes 189-192. Cross-line: 193-196. First sample: 109-110, scalar 215",
@@ -25,7 +26,13 @@ def is_depth(axis: Axis) -> bool:
     """Whether a first axis is depth, and not time."""
     if axis.unit:
         return units.size_of(axis.unit, units.LENGTH) is not None
-    return axis.label.lower() in ("depth", "z")
+    depth = axis.label.lower() in ("depth", "z")
+    if depth == (axis.d < _FINEST_DEPTH):
+        raise ElmigError(
+            f"axis 1 has no unit, and d1={axis.d:g} is unlike {'metres' if depth else 'seconds'}; "
+            "set unit1= to m, km, ft, s or ms with elmig-put"
+        )
+    return depth
 
 
 class TapeWriter:
