@@ -19,6 +19,12 @@ from elmig.errors import ElmigError as ElmigError
 from elmig.errors import ElmigWarning as ElmigWarning
 from elmig.fd.modelling import fdmod as fdmod
 from elmig.fd.modelling import fdmod_shots as fdmod_shots
+from elmig.field.gathering import Gathered as Gathered
+from elmig.field.gathering import gather as gather
+from elmig.field.rotation import Orientation as Orientation
+from elmig.field.rotation import orient as orient
+from elmig.field.rotation import rotate as rotate
+from elmig.field.signature import estimate_wavelet as estimate_wavelet
 from elmig.fronts.first_arrivals import eikonal as eikonal
 from elmig.fronts.first_arrivals import eikonal_tables as eikonal_tables
 from elmig.fronts.table import Table as Table
@@ -46,6 +52,11 @@ from elmig.rays.paths import Rays as Rays
 from elmig.rays.paths import raytrace as raytrace
 from elmig.rays.tables import ray_tables as ray_tables
 from elmig.rsf.description import describe as describe
+from elmig.segy.files import Traces as Traces
+from elmig.segy.files import read_segy as read_segy
+from elmig.segy.files import write_segy as write_segy
+from elmig.segy.headers import describe_headers as describe_headers
+from elmig.segy.headers import edit_headers as edit_headers
 from elmig.separation.gathers import separate as separate
 from elmig.starter import copy_example as copy_example
 

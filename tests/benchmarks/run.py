@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 from common import END, FDMOD, FREQ, RTM, SOURCES, STEP, marmousi, measure, report
+from segy_bench import segy
 
 import elmig
 from elmig.machine import usable_cores
@@ -152,6 +153,7 @@ def eikonal():
 def main(names):
     benchmarks = {"startup": startup, "modelling": modelling, "vti": vti, "3d": three_dimensions}
     benchmarks["eikonal"] = eikonal
+    benchmarks["segy"] = segy
     os.environ["PATH"] = f"{BIN}{os.pathsep}{os.environ['PATH']}"
     os.environ.pop("DATAPATH", None)
     if "ELMIG_DATA" in os.environ:
