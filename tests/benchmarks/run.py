@@ -21,6 +21,7 @@ from common import END, FDMOD, FREQ, RTM, SOURCES, STEP, marmousi, measure, repo
 from kirchhoff_bench import kirchhoff, moreni
 from oneway_bench import oneway
 from stolt_bench import stolt
+from segy_bench import segy
 
 import elmig
 from elmig.machine import usable_cores
@@ -164,6 +165,7 @@ def main(names):
     benchmarks["stolt"] = stolt
     benchmarks["ava"] = ava
     benchmarks["rtm"] = rtm_bench.criteria
+    benchmarks["segy"] = segy
     os.environ["PATH"] = f"{BIN}{os.pathsep}{os.environ['PATH']}"
     os.environ.pop("DATAPATH", None)
     if "ELMIG_DATA" in os.environ:
