@@ -44,7 +44,10 @@ def peer():
     for dtype in ("float32", "float64"):
         operator = pylops.waveeqprocessing.Kirchhoff(
             *(*axes, at(shots, 0.0).T, at(RECEIVERS, 0.0).T, float(SPEED), wavelet, 20),
-            **{"mode": "analytic", "dynamic": True, "engine": "numba", "dtype": dtype},
+            mode="analytic",
+            dynamic=True,
+            engine="numba",
+            dtype=dtype,
         )
         data = np.random.default_rng(0).standard_normal(operator.shape[0]).astype(dtype)
         for _ in range(2):

@@ -1,9 +1,7 @@
 """The benchmarks of `make bench`: each figure is a ratio beside its peer, from the same run.
 
-Usage: run.py [startup] [modelling] [vti] [3d] [eikonal] [oneway]. Modelling and vti need Marmousi-2, from
-ELMIG_DATA or by download.
-Usage: run.py [startup] [modelling] [vti] [3d] [eikonal] [stolt]. Modelling and vti need Marmousi-2,
-from ELMIG_DATA or by download.
+Usage: run.py [NAME ...], for the names in `main`. Several need Marmousi-2, from ELMIG_DATA or by
+download.
 """
 
 import os
@@ -16,12 +14,12 @@ from pathlib import Path
 
 import numpy as np
 from ava_bench import ava
-import rtm_bench
 from common import END, FDMOD, FREQ, RTM, SOURCES, STEP, marmousi, measure, report
 from kirchhoff_bench import kirchhoff, moreni
 from oneway_bench import oneway
-from stolt_bench import stolt
+from rtm_bench import criteria
 from segy_bench import segy
+from stolt_bench import stolt
 
 import elmig
 from elmig.machine import usable_cores
@@ -159,13 +157,8 @@ def eikonal():
 
 def main(names):
     benchmarks = {"startup": startup, "modelling": modelling, "vti": vti, "3d": three_dimensions}
-    benchmarks |= {"eikonal": eikonal, "kirchhoff": kirchhoff, "moreni": moreni}
-    benchmarks["eikonal"] = eikonal
-    benchmarks["oneway"] = oneway
-    benchmarks["stolt"] = stolt
-    benchmarks["ava"] = ava
-    benchmarks["rtm"] = rtm_bench.criteria
-    benchmarks["segy"] = segy
+    benchmarks |= {"eikonal": eikonal, "kirchhoff": kirchhoff, "moreni": moreni, "oneway": oneway}
+    benchmarks |= {"stolt": stolt, "criteria": criteria, "ava": ava, "segy": segy}
     os.environ["PATH"] = f"{BIN}{os.pathsep}{os.environ['PATH']}"
     os.environ.pop("DATAPATH", None)
     if "ELMIG_DATA" in os.environ:
