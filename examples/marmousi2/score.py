@@ -54,7 +54,7 @@ def main(*paths):
     rtm = header.keys["ic"] == "vector"
     pp, ps = reflectivity(vp, vs, rho, dot_product=rtm)
     freq = float(header.keys["freq"])
-    pp_shape, ps_shape = ((2, 2), (0, 2)) if rtm else ((0, 1), (0, 1))
+    pp_shape, ps_shape = ((2, 2), (0, 2)) if rtm else ((2, 1), (2, 1))
     truth = [
         in_band(pp, 2 * down, z.d, freq, *pp_shape),
         in_band(ps, down + up, z.d, freq, *ps_shape),

@@ -164,8 +164,19 @@ def test_angle_gathers_hold_the_coefficients_where_they_are_recorded():
         print(mode, f"{np.abs(error).max():.4f}, lit to {angles[lit].max():g} degrees")
         assert len(error) >= 9 and np.abs(error).max() < 0.008
         assert not lit[-1] and not found[~lit].any()
-    pulse = result.pulses[0]
-    assert np.abs(pulse.samples - ricker(15, pulse.axis).samples).max() < 0.01
+
+
+@pytest.mark.parametrize("ic", ["decon", "corr"])
+def test_the_pulses_are_the_wavelets_of_the_gathers(ic):
+    result = migrated(exact(), ic=ic, angles=Axis(1, 20, 40))
+    down = np.radians(ANGLES[COLUMNS == 340][0])
+    slownesses = np.cos(down) / 2200, np.sqrt(1100**-2 - (np.sin(down) / 2200) ** 2)
+    for trace, pulse, up in zip(result.gathers[:, 0, 340], result.pulses, slownesses, strict=True):
+        times = (GRID.z.values - 602.5) * (slownesses[0] + up)
+        shape = map_coordinates(pulse.samples, [(times - pulse.t0) / pulse.dt])
+        error = misfit((trace / peak(trace, GRID.z)[1])[80:160], shape[80:160])
+        print(f"{error:.1%}")
+        assert error < 0.12
 
 
 def test_a_stack_is_a_mean_of_the_coefficients():

@@ -111,16 +111,18 @@ class Migration:
     def _filters(self) -> tuple[Array, Array, Array]:
         """The spectrum of the source, the filter on the records, and the spectrum of the image.
 
-        With ic=decon, the first two take out the wavelet's phase and the slope of a line source's
-        spectrum, which leaves the image with the wavelet's amplitude spectrum.
+        Far from a line force, the squared particle velocity is omega times the squared spectrum, and
+        far from an explosion omega cubed. With ic=decon, the image is left with omega squared times
+        the wavelet's amplitude spectrum, whatever the source. Dividing by that too would raise the
+        lowest frequencies, whose Fresnel zones reach past the ends of the spread.
         """
         band = self._band
-        slope = band.omega ** (-1 if self._survey.source.startswith("force") else 1)
+        slope = band.omega ** (1 if self._survey.source.startswith("force") else 3)
         size, share = np.abs(band.wavelet), np.sqrt(2 * band.spacing * band.taper)
         if self._choice.ic == "corr":
             source, records = band.wavelet, np.ones_like(size)
         else:
-            source = np.sqrt(size / slope)
+            source = band.omega * np.sqrt(size / slope)
             records = source * band.wavelet.conj() / np.maximum(size, 1e-6 * size.max()) ** 2
         spectrum = np.abs(source) ** 2 * slope * band.taper
         return (share * source).astype("c8"), (share * records).astype("c8"), spectrum
