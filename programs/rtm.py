@@ -1,7 +1,14 @@
 """elmig-rtm."""
 
 from elmig.cli.call import Call
-from elmig.cli.images import ANGLE_KEYS, ImageOutputs, image_header, require_velocity
+from elmig.cli.images import (
+    ANGLE_KEYS,
+    DOMAIN,
+    ImageOutputs,
+    domain_of,
+    image_header,
+    require_velocity,
+)
 from elmig.cli.keys import FD_KEYS, TOLERANCE
 from elmig.cli.models import ModelKeys
 from elmig.cli.params import (
@@ -19,8 +26,8 @@ from elmig.cli.surveys import Gathers
 
 
 @Program(
-    input="shot gathers: time, receiver, component, shot; with the direct wave muted, but "
-    "whole for ic=pwr and ic=stiffness",
+    input="shot gathers: time, receiver, component, shot; or with shot and receiver swapped; "
+    "with the direct wave muted, but whole for ic=pwr and ic=stiffness",
     output="images: z, x[, y], mode; for ic=stiffness, c11, c13, c33 and c55 in place of modes",
     params=[
         Param(
@@ -29,6 +36,7 @@ from elmig.cli.surveys import Gathers
             "the incident and then the scattered wave of each image",
             default="PP,PS",
         ),
+        DOMAIN,
         Param(
             "ic",
             choice("vector", "potential", "vstack", "pwr", "stiffness"),
@@ -91,13 +99,13 @@ def main(call: Call) -> None:
     It needs a smooth isotropic or VTI model, 2D or 3D, as vp=, vs= and rho=. The components are
     x and z, with y in 3D, or p from receivers in a fluid. The survey comes from the header unless
     it is given. Images are zero-phase, with the sign of the Aki and Richards coefficient all round
-    the shot.
+    the shot. domain=receiver is far cheaper for a few receivers under many explosions.
 
     In 2D, gathers= writes the coefficient by angle, and ic=vstack and ic=pwr allow a model that is
     not smooth. ic=pwr makes good the losses in transmission too.
     """
     earth = ModelKeys(call)
-    gathers = Gathers(call, earth.length)
+    gathers = Gathers(call, earth.length, either_order=True)
     model, axes = earth.model(gathers.survey)
     require_velocity(gathers)
     header = image_header(gathers.header, axes, call["modes"]).with_keys(ic=call["ic"])
@@ -118,6 +126,7 @@ def main(call: Call) -> None:
         dt=gathers.time.d,
         t0=gathers.time.o,
         components=gathers.components,
+        domain=domain_of(call, gathers),
         aperture=call["aperture"] and call["aperture"] * earth.length,
         angles=outputs.angles,
         snell=snell.write if snell else None,

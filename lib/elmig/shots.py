@@ -2,8 +2,9 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import TypeVar
 
 from elmig.machine import usable_cores
@@ -24,6 +25,7 @@ class Team:
     def __init__(self, runner: "ShotRunner | None" = None) -> None:
         self._runner = runner
         self._done = 0.0
+        self._stage = 0, 1
 
     @property
     def size(self) -> int:
@@ -40,9 +42,17 @@ class Team:
         for other in others:
             other.result()
 
+    @contextmanager
+    def stage(self, number: int, count: int) -> Iterator[None]:
+        """Within this, `report` tells of one of `count` equal stages of the shot."""
+        self._stage = number, count
+        yield
+        self._stage = 0, 1
+
     def report(self, done: float) -> None:
         """Note the fraction of this shot that is done, and stop here if the run has ended."""
         if self._runner:
+            done = (self._stage[0] + done) / self._stage[1]
             self._runner.advance(max(done - self._done, 0.0))
             self._done = max(done, self._done)
 

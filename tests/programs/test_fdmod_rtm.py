@@ -154,3 +154,11 @@ def test_eight_cold_starts_at_once_with_no_home(sh, shots):
     sh(f"{FDMOD} > again.rsf")
     assert compiled
     assert compiled == {path: path.stat().st_mtime_ns for path in Path("tmp").rglob("*.nbc")}
+
+
+def test_gathers_that_are_sorted_by_receiver_are_migrated_by_receiver(sh, shots):
+    sh(f"{FDMOD} | elmig-window f2=20 n2=2 j2=5 | elmig-transp plane=24 | {RTM} modes=PP > pp.rsf")
+    survey = Survey(SURVEY.sources, SURVEY.receivers[20:26:5], ricker(10))
+    options = {"dt": 0.004, "modes": ["PP"], "domain": "receiver"}
+    image = rtm(shots[:, :, 20:26:5], uniform(ISOTROPIC[0], GRID), survey, **options)
+    assert misfit(rsf.read("pp.rsf")[0], image) < 1e-5

@@ -6,12 +6,19 @@ import numpy as np
 
 from elmig.axis import Array, Axis
 from elmig.cli.call import Call
-from elmig.cli.params import COUNT, NONNEGATIVE, OUTPUT_FILE, POSITIVE, Param
+from elmig.cli.params import COUNT, NONNEGATIVE, OUTPUT_FILE, POSITIVE, Param, choice
 from elmig.cli.surveys import Gathers
 from elmig.earth.wavelet import Wavelet
 from elmig.errors import ElmigError
 from elmig.migration.angles import AngleGathers, require_angles
 from elmig.rsf import Header
+
+DOMAIN = Param(
+    "domain",
+    choice("shot", "receiver"),
+    "the gathers to migrate; receiver sums over the sources, by reciprocity, and is the "
+    "default for one receiver a shot or an input that is sorted by receiver",
+)
 
 ANGLE_KEYS = (
     Param("gathers", OUTPUT_FILE, "angle gathers: z, x, angle, mode; exactly 0 where unlit"),
@@ -20,6 +27,11 @@ ANGLE_KEYS = (
     Param("oa", NONNEGATIVE, "the centre of the first bin", "degrees", default="0"),
     Param("da", POSITIVE, "the width of a bin", "degrees", default="3"),
 )
+
+
+def domain_of(call: Call, gathers: Gathers) -> str | None:
+    """The `DOMAIN` that was given or that the input is sorted by, if either."""
+    return call["domain"] or ("receiver" if gathers.by_receiver else None)
 
 
 def require_velocity(gathers: Gathers) -> None:

@@ -1,6 +1,8 @@
 """Surveys and shot gathers, read from files, headers and the command line."""
 
+import math
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,6 +15,7 @@ from elmig.cli.call import Call
 from elmig.earth.survey import Survey
 from elmig.earth.wavelet import Wavelet, ricker
 from elmig.errors import ElmigError
+from elmig.migration.spool import Spool
 from elmig.rsf import Header, Reader
 from elmig.rsf.paths import find_named
 from elmig.segy.maps import stated_frame
@@ -138,7 +141,7 @@ class Gathers:
 
     `survey` and `components` describe just the traces that are there, however they were windowed.
     `header` suits an output of the same shape. With `either_order`, the input may have its
-    labelled Receiver and Shot axes swapped; it is then `by_receiver`, and is read all at once.
+    labelled Receiver and Shot axes swapped; it is then `by_receiver`, and is sorted on disk.
     """
 
     def __init__(
@@ -213,8 +216,10 @@ class Gathers:
     def __iter__(self) -> Iterator[Array]:
         shape = (len(self.components), self.survey.channels, self.time.n)
         if self.by_receiver:
-            whole = self.reader.read_all().reshape(shape[1], shape[0], -1, shape[2])
-            yield from whole.transpose(2, 1, 0, 3).astype(np.float32, copy=False)
+            stored = shape[0], self.survey.shots, shape[2]
+            each = (self.reader.read(math.prod(stored)).reshape(stored) for _ in range(shape[1]))
+            with closing(Spool(each)) as spool:
+                yield from (spool.read(np.arange(shape[1]), shot) for shot in range(stored[1]))
             return
         for _ in range(self.survey.shots):
             yield (

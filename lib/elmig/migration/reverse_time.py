@@ -1,7 +1,8 @@
 """Elastic reverse-time migration."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,9 +16,11 @@ from elmig.fd.experiment import Experiment
 from elmig.machine import usable_cores
 from elmig.migration.angles import AngleGathers, require_angles
 from elmig.migration.binning import Binning
+from elmig.migration.common_receiver import CommonReceiver, backward, heard_components, obstacle
 from elmig.migration.decomposition import Projector
 from elmig.migration.imaging import Condition
 from elmig.migration.injection import usable_components
+from elmig.migration.reciprocity import Reciprocal, by_receiver
 from elmig.migration.records import Records
 from elmig.migration.response import Response
 from elmig.migration.shot import Migration, ShotSums
@@ -37,6 +40,7 @@ def rtm(
     t0: float = 0.0,
     components: Sequence[str] | None = None,
     modes: Sequence[str] = ("PP", "PS"),
+    domain: str | None = None,
     ic: str = "vector",
     decomposition: str = "wavenumber",
     tolerance: float = TOLERANCE,
@@ -62,6 +66,10 @@ def rtm(
     coefficient, and PS or SP at the coefficient times the sine of the angle between the two rays. A
     stack is their mean, weighted by illumination. `ic="potential"` correlates divergence and curl,
     so converted modes flip across the shot.
+
+    `domain` is "shot", or "receiver" to migrate common-receiver gathers by reciprocity, which is
+    the default if a shot has just one receiver. That gives PP and PS of explosions, from any of the
+    components, at the cost of one shot for each component of each receiver.
 
     Cunha's (1992) other criteria are for 2D. "vstack" and "pwr" allow an unsmoothed model, and all
     their modes peak at the coefficient. They read the two waves `tau` seconds apart, by default 2.5
@@ -91,30 +99,46 @@ def rtm(
     step = choose_step(model, survey.required_wavelet(), order, step)
     axes = tuple(model.grid.coordinates)
     components = axes if components is None else tuple(components)
-    used = usable_components(components, axes)
+    reciprocal, cause = by_receiver(domain, survey), obstacle(condition, model, survey)
+    if cause and domain == "receiver":
+        raise ElmigError(f"by receiver, {cause}; give domain=shot")
+    reciprocal = reciprocal and not cause
+    if reciprocal:
+        model.require_inside(survey.sources, "source")
+        model.require_inside(survey.receivers, "receiver")
+        used = heard_components(components, model, survey)
+    else:
+        used = usable_components(components, axes)
     rows = [components.index(name) for name in used]
-    gathers = Records(shots, survey, len(components), dt, t0)
-    time = gathers.time
-    experiment = Experiment(model, survey, end=time.last, step=step, order=order, aperture=aperture)
+    records = Records(shots, survey, len(components), dt, t0)
+    time, binned = records.time, condition.angles
+    gathers: Iterator[Array] = (gather[rows] for _, gather in records)
     if "S" in condition.incident and not survey.source.startswith("force"):
         warn(f"source={survey.source} sends out no S wave, so SP and SS show only what converts")
+    if reciprocal:
+        exchanged = Reciprocal(survey)
+        gathers, condition = exchanged.gathers(gathers), backward(condition, model)
+        survey = replace(exchanged.survey, source="explosion" if used == ("p",) else "force-z")
+    experiment = Experiment(model, survey, end=time.last, step=step, order=order, aperture=aperture)
 
     projector = None if ic == "stiffness" else Projector.of(model, experiment.wavelet, tolerance)
     setting = experiment, condition, projector, time, used, highpass
     if armed:
         cells, arms = target_and_arms(experiment, target, tau)
         migration: Migration = Response(*setting, cells, arms, semblance and ic == "vstack")
+    elif reciprocal:
+        migration = CommonReceiver(*setting)
     else:
         migration = Perturbation(*setting) if ic == "stiffness" else Migration(*setting)
     in_flight, store = migration.plan(memory, min(usable_cores(threads), survey.shots))
     runner = ShotRunner(survey.shots, threads, progress, in_flight)
 
     def work(job: tuple[int, Array], team: Team) -> ShotSums | None:
-        return migration.shot(job[0], job[1][rows], store, team)
+        return migration.shot(*job, store, team)
 
     sums = np.zeros((2, len(migration.names), *model.grid.shape))
-    with Binning(migration, angles, bool(snell)) if condition.angles else nullcontext() as binning:
-        for shot in runner.map(work, gathers):
+    with Binning(migration, angles, bool(snell)) if binned else nullcontext() as binning:
+        for shot in runner.map(work, enumerate(gathers)):
             if shot:
                 sums[:, :, *shot.part] += shot.sums
                 if binning:
