@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from elmig.axis import Array
 from elmig.cli.call import Call
-from elmig.cli.images import ANGLE_KEYS, ImageOutputs, image_header
+from elmig.cli.images import ANGLE_KEYS, DOMAIN, ImageOutputs, domain_of, image_header
 from elmig.cli.keys import FD_KEYS
 from elmig.cli.models import ModelKeys
 from elmig.cli.params import BOOLEAN, POSITIVE, Param, choice, list_of
@@ -14,8 +14,8 @@ from elmig.oneway.modes import METHODS, MODES, default_method, default_modes
 
 
 @Program(
-    input="shot gathers: time, receiver, component, shot; recorded, or separated into P and S; "
-    "with the direct wave muted",
+    input="shot gathers: time, receiver, component, shot; or with shot and receiver swapped; "
+    "recorded, or separated into P and S; with the direct wave muted",
     output="images: z, x, mode",
     params=[
         Param(
@@ -24,6 +24,7 @@ from elmig.oneway.modes import METHODS, MODES, default_method, default_modes
             "the incident and then the scattered wave of each image; PP,PS if not given, or "
             "PP,PS1,PS2 with azimuth=",
         ),
+        DOMAIN,
         Param(
             "method",
             choice(*METHODS),
@@ -60,9 +61,10 @@ def main(call: Call) -> None:
     under water. The components are x and z, with y for PS1 and PS2 and p if there is one on a
     seabed; or the P and S of elmig-separate; or, for PP, z or p alone. Images are zero-phase, on
     the model's grid, with the sign of the Aki and Richards coefficient on both sides of the shot.
+    domain=receiver is far cheaper for a few receivers under many explosions.
     """
     earth = ModelKeys(call)
-    gathers = Gathers(call, earth.length)
+    gathers = Gathers(call, earth.length, either_order=True)
     model, axes = earth.model(gathers.survey)
     modes, method = call["modes"] or default_modes(model), call["method"] or default_method(model)
     header = image_header(gathers.header, axes, modes)
@@ -80,6 +82,7 @@ def main(call: Call) -> None:
         components=gathers.components,
         quantity=gathers.header.keys.get("quantity", "velocity"),
         modes=modes,
+        domain=domain_of(call, gathers),
         method=method,
         zstep=call["zstep"] and call["zstep"] * earth.length,
         aperture=call["aperture"] and call["aperture"] * earth.length,

@@ -79,8 +79,42 @@ def test_receivers_in_the_water_with_and_without_ghosts(free):
         require_coefficients(images, ["PP"], *refracted([0, 100, 200]))
 
 
+def by_receiver(shots, model, survey, components, **options):
+    """Over flat layers, a shot's gather read backward is that of a receiver under the shot."""
+    x, (source,), depth = survey.receivers[:, 0], survey.sources, survey.receivers[0, 1]
+    survey = Survey(line(x, source[1]), line(source[0], depth), survey.wavelet)
+    return migrated(shots[:, :, ::-1].swapaxes(0, 2), model, survey, components, **options)
+
+
+def under_the_seabed(offsets, mode="PP"):
+    """The angles of incidence of rays that come up to the seabed from these offsets."""
+    ratio = UPPER[0] / UPPER["PS".index(mode[1])]
+    return offsets, np.degrees(np.arcsin(ratio * np.sin(np.arctan(np.divide(offsets, 400)))))
+
+
+@pytest.mark.parametrize("components", ["xz", "z", "p"])
+def test_one_receiver_on_a_seabed(seabed, components):
+    survey, shots = seabed
+    shots = shots[:, ["xzp".index(name) for name in components]]
+    modes = ("PP", "PS")[: len(components)]
+    images = by_receiver(shots, marine(False), survey, components, modes=modes)
+    require_coefficients(images[:1], ["PP"], *under_the_seabed([0, 80, 160]))
+    if len(modes) > 1:
+        # At wider angles, the S wave's Fresnel zone passes the critical angle of the P wave.
+        require_coefficients(images[1:], ["PS"], *under_the_seabed([20, 40], "PS"))
+
+
+@pytest.mark.parametrize("wet", [True, False])
+def test_one_receiver_under_ghosted_shots(wet):
+    survey = Survey(line(1200, 8), line(SURVEY.receivers[:, 0], 12), ricker(10))
+    models = uniform(UPPER, GRID, True), two_layers(UPPER, LOWER, 505, GRID, True)
+    models, name = ((marine(False, True), marine(True, True)), "p") if wet else (models, "z")
+    shots = reflections(*models, survey, name, nt=250)
+    images = by_receiver(shots, models[0], survey, name, modes=["PP"])
+    require_coefficients(images, ["PP"], *(refracted if wet else straight)([0, 100, 200]))
+
+
 def test_a_force_on_the_seabed_recorded_in_the_water():
-    """The reciprocal of a seabed receiver's gather."""
     for source, mode in (("force-z", "PP"), ("force-x", "SP")):
         survey = replace(SURVEY, sources=line(1200, 105), source=source)
         shots = reflections(marine(False), marine(True), survey, ("p",))

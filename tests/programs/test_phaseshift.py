@@ -54,6 +54,16 @@ def test_kilometres_and_angle_gathers(sh, gather):
     assert pulse_in(header, "PS").samples.max() == 1
 
 
+def test_an_input_that_is_sorted_by_receiver_is_migrated_so(sh, gather):
+    write_shot(gather[:, ::-1])
+    swap = "elmig-put label2=Shot label4=Receiver n4=1 sou=rec.rsf rec=sou.rsf"
+    sh(f"< shot.rsf {swap} | elmig-phaseshift {KEYS} > image.rsf")
+    shots = gather[:, ::-1, None].swapaxes(0, 1)
+    survey = Survey(SURVEY.receivers, SURVEY.sources, ricker(12))
+    expected = phaseshift(shots, MODEL, survey, dt=0.008, domain="receiver")
+    assert misfit(elmig.rsf.read("image.rsf")[0], expected) < 1e-3
+
+
 def test_a_mistake_gets_one_line(sh, gather):
     write_shot(gather)
     assert "pspaw" in sh.fails(
@@ -78,6 +88,11 @@ def test_a_mistake_gets_one_line(sh, gather):
         ({"components": "xp"}, "need z"),
         ({"components": "zz"}, "twice"),
         ({"quantity": "displacement"}, "velocity"),
+        ({"domain": "midpoint"}, "shot, receiver"),
+        ({"domain": "receiver", "components": "PS"}, "those recorded"),
+        ({"domain": "receiver", "modes": ["SP"]}, "no S wave"),
+        ({"domain": "receiver", "survey": replace(SURVEY, source="force-z")}, "one component"),
+        ({"domain": "receiver", "components": "xp"}, "need z"),
         ({"zstep": 200}, "at most"),
         ({"aperture": -1}, "0 or more"),
         ({"dt": 8.0}, "unit of time"),

@@ -68,6 +68,21 @@ def rays(p: Array, normal: tuple[Array, Array], incident: Speeds, scattered: Spe
     return Rays((p * nz - q * nx) / np.sqrt(p * p + q * q), leaving, np.sqrt(sinking / rising))
 
 
+def retraced(
+    p: Array, normal: tuple[Array, Array], ray: Rays, incident: Speeds, scattered: Speeds
+) -> Rays:
+    """The `ray` of the reciprocal survey, with the angle and the scale that the field's has.
+
+    The two coefficients are in the ratio of the speeds at which energy crosses the reflector.
+    """
+    (nx, nz), q, rising = normal, incident.down(p), scattered.down(ray.p)
+    arriving = nx * p * incident.lateral + nz * q * incident.vertical
+    leaving = nz * rising * scattered.vertical - nx * ray.p * scattered.lateral
+    ratio = np.maximum(leaving, 0) / np.maximum(arriving, _LEAST_COSINE * q * incident.vertical)
+    sine = ray.sine * np.sqrt((p * p + q * q) / (ray.p * ray.p + rising * rising))
+    return Rays(sine, ray.p, ray.scale * ratio)
+
+
 class Ascent:
     """How far along x a wave goes on its way up to the receivers, if the layers were flat.
 

@@ -24,6 +24,9 @@ _ABSORPTION = 20.0  # nepers, for a wave that crosses both margins at 45 degrees
 _PASSED = 0.7  # of the Nyquist wavenumber: the band that is interpolated between nodes
 _BLOCKS = 8  # of frequencies that go down together
 
+Sides = tuple[Injected, Injected]
+"""What the source of a shot puts in, and what its receivers do."""
+
 
 class Window:
     """The `count` nodes from `first` on that a shot is imaged at, and the `line` that holds them.
@@ -116,17 +119,20 @@ class Extrapolator:
             for slab in range(first, slabs.levels.n - 1)
         ]
 
-    def correlate(self, window: Window, injected: Sequence[Injected], team: Team) -> Correlations:
-        """Take down the fields that are `injected` on each side, and correlate them."""
-        scales = [max(float(np.abs(f).max()) for f in side.values()) or 1.0 for side in injected]
-        injected = [
-            {level: field / scale for level, field in side.items()}
-            for side, scale in zip(injected, scales, strict=True)
+    def correlate(self, window: Window, shots: Sequence[Sides], team: Team) -> Correlations:
+        """Take down the two sides of some `shots` at one place, and add up their correlations."""
+        scales = [
+            max(float(np.abs(field).max()) for side in sides for field in side.values()) or 1.0
+            for sides in zip(*shots, strict=True)
         ]
-        first = min(level for side in injected for level in side)
+        for sides in shots:
+            for side, scale in zip(sides, scales, strict=True):
+                for field in side.values():
+                    field /= scale
+        first = min(level for sides in shots for side in sides for level in side)
         steps, blocks = self.steps(window, first), len(window.line.omega)
         ends = np.linspace(0, blocks, -(-blocks // _BLOCKS) + 1).astype(int)
-        chunks = list(map(slice, ends, ends[1:]))
+        chunks = [(blocks, sides) for blocks in map(slice, ends, ends[1:]) for sides in shots]
         parts: list[list[Array]] = [[] for _ in chunks]
 
         def work(thread: int, threads: int) -> None:
@@ -135,7 +141,7 @@ class Extrapolator:
                 def report(done: float, k: int = k) -> None:
                     team.report(0.0 if thread else min((k + done * threads) / len(chunks), 1.0))
 
-                parts[k] = self._descend(window, chunks[k], injected, steps, report)
+                parts[k] = self._descend(window, *chunks[k], steps, report)
 
         team.together(work, len(chunks))
         products, measures = (np.sum(sums, axis=0) for sums in zip(*parts, strict=True))
@@ -161,7 +167,7 @@ class Extrapolator:
         self,
         window: Window,
         blocks: slice,
-        injected: Sequence[Injected],
+        injected: Sides,
         steps: Sequence[Step],
         report: Callable[[float], None],
     ) -> list[Array]:

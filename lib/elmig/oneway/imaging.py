@@ -8,7 +8,7 @@ import numpy as np
 from elmig.axis import Array, Axis
 from elmig.earth.model import Model
 from elmig.migration.finishing import compensate
-from elmig.oneway.directions import Ascent, Speeds, normals, rays
+from elmig.oneway.directions import Ascent, Speeds, normals, rays, retraced
 from elmig.oneway.modes import Pair, pairs_of
 from elmig.oneway.regridding import Carrier, Regridder
 from elmig.oneway.slabs import Slabs, vertical_slowness
@@ -79,17 +79,27 @@ class Sums(NamedTuple):
 
 
 class Imager:
-    """Turns correlations into `Sums`, for reflections whose band is centred on `omega`."""
+    """Turns correlations into `Sums`, for reflections whose band is centred on `omega`.
+
+    If the correlations are of the `reciprocal` survey, the sums are still those of the field.
+    """
 
     def __init__(
-        self, model: Model, slabs: Slabs, modes: Sequence[str], angles: Axis | None, omega: float
+        self,
+        model: Model,
+        slabs: Slabs,
+        modes: Sequence[str],
+        angles: Axis | None,
+        omega: float,
+        reciprocal: bool,
     ) -> None:
+        self._reciprocal, self._pairs = reciprocal, [pairs_of(mode, reciprocal) for mode in modes]
         self._model, self._slabs, self._modes, self._angles = model, slabs, modes, angles
         self._omega, self._solid = omega, ~model.fluid
         slowness = vertical_slowness(slabs.cells)
         self._carriers = {
             pair: Carrier(model.grid, slabs.levels, slowness[pair[0]] + slowness[pair[1]], omega)
-            for pair in {pairs_of(mode)[0] for mode in modes}
+            for pair in {pairs[0] for pairs in self._pairs}
         }
 
     def empty(self, columns: slice) -> Sums:
@@ -111,13 +121,16 @@ class Imager:
         top = np.maximum(spread.depth(grid.x.values[columns, None]), source[1])
         beneath = grid.z.values > top + grid.dz / 4
 
-        for pairs in dict.fromkeys(map(pairs_of, self._modes)):
+        for pairs in dict.fromkeys(self._pairs):
             (down, up), products = pairs[0], [found.products[pair] for pair in pairs]
             expected = np.float32(self._omega * levels.d) * (slowness[down] + slowness[up])
             normal, p = normals(products, expected, places.d, levels.d), found.p[down]
             ray = rays(p, normal, speeds[down], speeds[up])
-            # The reversed P wave has the opposite sign to the one that came up.
             dip = np.abs(p) * lateral[down]
+            if self._reciprocal and down != up:
+                ray = retraced(p, normal, ray, speeds[down], speeds[up])
+                dip = np.maximum(dip, np.abs(ray.p) * lateral[up])
+            # The reversed P wave has the opposite sign to the one that came up.
             factor = ray.scale * fade(dip, *_GRAZING) * (-1 if up == P else 1)
             if down != up:
                 factor *= np.clip(ray.sine / _FLIP, -1, 1)
@@ -132,11 +145,12 @@ class Imager:
                 trust *= fade(dip, *_STEEP)
                 trust, sine = regrid.smooth(trust), regrid.smooth(np.abs(ray.sine))
             for k, mode in enumerate(self._modes):
-                if pairs_of(mode) != pairs:
+                if self._pairs[k] != pairs:
                     continue
                 image = images[0]
                 if len(images) > 1:
-                    cosine = regrid.smooth(speeds[up].down(ray.p) / slowness[up])
+                    shear = p if self._reciprocal else ray.p
+                    cosine = regrid.smooth(speeds[SV].down(shear) / slowness[SV])
                     image = self._split(images, cosine, columns, fast=mode == "PS1")
                 product = image * carried * np.float64(found.product_scale)
                 sums.stack[:, k] = product, light, light * light, recorded

@@ -9,7 +9,7 @@ from elmig.axis import Array, Axis
 from elmig.earth.model import Model
 from elmig.oneway.kernels.fourier import transform
 from elmig.oneway.operators import Line, packed
-from elmig.oneway.sites import FREE, Site, emission, reception, response, usable
+from elmig.oneway.sites import DILATATION, FREE, Site, emission, reception, response, usable
 from elmig.oneway.spread import Spread
 from elmig.oneway.waves import P, Rock, fade
 from elmig.simd import LANES
@@ -39,7 +39,7 @@ class Injector:
         self, line: Line, position: Array, origin: float, kind: str, spectrum: Array
     ) -> Injected:
         """The field of a source, on a line whose first node is at x = `origin`."""
-        site, height = self._site(position, receiving=False)
+        site, height = self.site(position, receiving=False)
         p, waves, _, reflection = response(site)
         lookup = _Lookup(p, line.p)
         modes, up = (lookup(table) for table in emission(site, kind))
@@ -48,7 +48,7 @@ class Injector:
             echoes = lookup(reflection.transpose(1, 2, 0)) * (up * delays)
             modes = modes + delays * echoes.sum(axis=1)
         modes = modes * spectrum.reshape(line.omega.shape)
-        if not kind.startswith("force"):
+        if kind in ("explosion", "pure-p"):
             modes *= 1j * line.omega
         place = np.exp(1j * line.k * (position[0] - origin)) / line.spacing
         place *= fade(np.abs(line.k) * line.spacing / np.pi, 0.9, 1.0)
@@ -69,7 +69,7 @@ class Injector:
         nyquist = np.abs(line.k) * max(spread.spacing, line.spacing) / np.pi
         band = fade(nyquist, *_UNALIASED) * fade(np.abs(line.k) * line.spacing / np.pi, 0.9, 1.0)
         injected: Injected = {}
-        for members, site, height in self.groups(positions, spread.dips):
+        for members, site, height in self.groups(positions, spread.dips, DILATATION not in spectra):
             names = usable(site, tuple(spectra), self._split)
             phases = np.outer(line.k, positions[members, 0] - origin).astype(np.float32)
             weights = np.outer(band, lengths[members]).astype(np.float32)
@@ -77,25 +77,27 @@ class Injector:
             traces = np.array([spectra[name][members].conj() for name in names])
 
             # A reversed wave has the opposite slowness, and a P wave the opposite sign.
-            p, waves, *_ = response(site)
+            p, waves, _, reflection = response(site)
             lookup = _Lookup(p, line.p)
             dip = round(float(spread.dips[members].mean()), 3)
             matrix = reception(site, names, potential, dip)[: 2 + self._split, :, ::-1].conj()
             planes = (sums @ traces).reshape(len(names), line.n, -1, LANES).swapaxes(1, 2)
             modes = (lookup(matrix) * planes).sum(axis=1)
             modes[P] *= -1
-            if potential:
+            if potential or names == DILATATION:
                 modes /= 1j * line.omega
-            if site.rock.vs == 0 and site.cover is not None and len(names) == 1:
-                echo = np.exp(2j * line.omega * height * lookup(waves.q).real)
-                ghost = 1 - echo if names == "p" else 1 + echo
+            if site.cover and (names == DILATATION or (site.rock.vs == 0 and len(names) == 1)):
+                echo = np.exp(2j * line.omega * height * lookup(waves.q[P].real))
+                ghost = 1 + (-1 if names == "z" else 1) * lookup(reflection[:, P, P].conj()) * echo
                 modes *= ghost.conj() / np.maximum(np.abs(ghost), _NOTCH) ** 2
             level, field = self._lowered(line, site, lookup, modes, positions[members, 1].mean())
             injected[level] = injected.get(level, 0) + field
         return injected
 
-    def groups(self, positions: Array, dips: Array) -> Iterator[tuple[list[int], Site, float]]:
-        """Receivers that share a site, a depth and a dip; that site, and how far under its cover."""
+    def groups(
+        self, positions: Array, dips: Array, receiving: bool = True
+    ) -> Iterator[tuple[list[int], Site, float]]:
+        """Positions that share a site, a depth and a dip; that site, and its depth under cover."""
         model = self._model
         columns, rows = model.grid.nearest(positions)
         values = np.array([values[columns, rows] for values in self._properties], float)
@@ -112,9 +114,9 @@ class Injector:
         for receiver, key in enumerate(np.rint(keys).T.tolist()):
             groups[tuple(key)].append(receiver)
         for members in groups.values():
-            yield members, *self._site(positions[members[len(members) // 2]], receiving=True)
+            yield members, *self.site(positions[members[len(members) // 2]], receiving)
 
-    def _site(self, position: Sequence[float] | Array, receiving: bool) -> tuple[Site, float]:
+    def site(self, position: Sequence[float] | Array, receiving: bool) -> tuple[Site, float]:
         """What is at a position, and how far under its cover that is."""
         model, grid = self._model, self._model.grid
         column, row = (int(index) for index in grid.nearest(np.asarray(position)))

@@ -19,7 +19,7 @@ SOURCE, RECEIVERS = range(2)
 
 
 class Step(NamedTuple):
-    """What a slab does. `delay` (P or S, node) and `gain` (P or S, side, node) are of half of it."""
+    """What a slab does. `delay` (P or S, node) and `gain` (P or S, side, node) are for half."""
 
     conversions: Sequence[Term]
     shifts: Sequence[Term]

@@ -1,6 +1,6 @@
 """Shot-profile migration by one-way extrapolation."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,8 +11,10 @@ from elmig.earth.survey import Survey
 from elmig.errors import ElmigError, warn
 from elmig.machine import require_memory
 from elmig.migration.angles import AngleGathers, require_angles
+from elmig.migration.reciprocity import Reciprocal, by_receiver
 from elmig.migration.records import Records
 from elmig.oneway.modes import default_method, default_modes, require_possible, splits
+from elmig.oneway.receiver import CommonReceiver
 from elmig.oneway.shot import Migration, Settings
 from elmig.shots import Progress, ShotRunner
 
@@ -27,6 +29,7 @@ def phaseshift(
     components: Sequence[str] | None = None,
     quantity: str = "velocity",
     modes: Sequence[str] | None = None,
+    domain: str | None = None,
     method: str | None = None,
     ic: str = "decon",
     conversions: bool = False,
@@ -43,6 +46,10 @@ def phaseshift(
     by default x, z, or x, y, z if the model has an azimuth. They may be the P and S of `separate`,
     unflipped, whose `quantity` is "potential" if its method was. `modes` is by default PP and PS,
     or PP, PS1 and PS2 with an azimuth.
+
+    `domain` is "shot", or "receiver" to migrate common-receiver gathers by reciprocity, which is
+    the default if a shot has just one receiver. That takes explosions and unseparated components,
+    and costs one shot for each component of each receiver.
 
     `method` is "scalar", split-step for P and S apart (Etgen 1988); "pspi", the default in
     isotropic rock; or "pspaw", the default otherwise (Bale and Margrave 2004). With `conversions`,
@@ -69,19 +76,38 @@ def phaseshift(
         require_memory(size, f"a set of {angles.n} angles", "give a smaller na=")
     model.require_inside(survey.sources, "source")
     model.require_inside(survey.receivers, "receiver")
+    reciprocal, cause = by_receiver(domain, survey), _obstacle(survey, components, modes)
+    if cause and domain == "receiver":
+        raise ElmigError(f"by receiver, {cause}; give domain=shot")
     _check_source(model, survey, modes)
 
-    gathers = Records(shots, survey, len(components), dt, t0)
+    records = Records(shots, survey, len(components), dt, t0)
+    gathers: Iterator[Array] = (gather for _, gather in records)
+    kind = Migration
+    if reciprocal and not cause:
+        exchanged = Reciprocal(survey)
+        kind, survey, gathers = CommonReceiver, exchanged.survey, exchanged.gathers(gathers)
     potential = quantity == "potential"
     choice = Settings(modes, method, ic, conversions, zstep, aperture, angles, potential)
-    migration = Migration(model, survey, gathers.time, components, choice)
+    migration = kind(model, survey, records.time, components, choice)
     runner = ShotRunner(survey.shots, threads, progress)
     sums = migration.empty()
-    for shot_sums in runner.map(lambda job, team: migration.shot(*job, team), gathers):
+    for shot_sums in runner.map(lambda job, team: migration.shot(*job, team), enumerate(gathers)):
         sums.add(shot_sums)
     if angles is None:
         return sums.images(ic)
     return AngleGathers(sums.images(ic), *sums.angle_gathers(), (migration.pulse,) * len(modes))
+
+
+def _obstacle(survey: Survey, components: Sequence[str], modes: Sequence[str]) -> str | None:
+    """Why a survey cannot be migrated by receiver, if it cannot."""
+    if survey.source.startswith("force"):
+        return f"source={survey.source} records one component, too little to tell P from S"
+    if any(mode[0] == "S" for mode in modes):
+        return f"source={survey.source} records no S wave, which SP and SS need"
+    if "S" in components:
+        return "the components must be those recorded, not P and S"
+    return None
 
 
 def _check_source(model: Model, survey: Survey, modes: Sequence[str]) -> None:

@@ -26,10 +26,11 @@ def splits(model: Model) -> bool:
     return model.azimuth is not None and not model.isotropic
 
 
-def pairs_of(mode: str) -> tuple[Pair, ...]:
-    """The correlations that a mode's image is made from."""
+def pairs_of(mode: str, reciprocal: bool = False) -> tuple[Pair, ...]:
+    """The correlations that a mode's image is made from, in the field or its `reciprocal`."""
     incident, scattered = ({"P": P, "S": SV}[letter] for letter in mode[:2])
-    return ((incident, scattered),) if len(mode) == 2 else ((P, SV), (P, SH))
+    pairs = ((incident, scattered),) if len(mode) == 2 else ((P, SV), (P, SH))
+    return tuple((up, down) if reciprocal else (down, up) for down, up in pairs)
 
 
 def require_possible(model: Model, modes: Sequence[str], method: str, conversions: bool) -> None:

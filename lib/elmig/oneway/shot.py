@@ -1,6 +1,6 @@
 """The migration of one shot, set up once for a survey."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,12 +11,12 @@ from elmig.earth.survey import Survey
 from elmig.earth.wavelet import Wavelet
 from elmig.errors import ElmigError, warn
 from elmig.migration.angles import pulse_of
-from elmig.oneway.extrapolation import Extrapolator
+from elmig.oneway.extrapolation import Extrapolator, Sides, Window
 from elmig.oneway.imaging import Imager, Sums
 from elmig.oneway.injection import Injector
 from elmig.oneway.modes import pairs_of, splits
 from elmig.oneway.sampling import Band, choose_levels, choose_nodes, highest_frequency
-from elmig.oneway.sites import usable
+from elmig.oneway.sites import Site, usable
 from elmig.oneway.slabs import Slabs, solid_rock, vertical_slowness
 from elmig.oneway.spread import Spread, require_level
 from elmig.oneway.waves import SH, SV
@@ -41,6 +41,8 @@ class Settings(NamedTuple):
 class Migration:
     """All that the shots of a `survey` share. Their traces hold `components`, sampled on `time`."""
 
+    _reciprocal = False
+
     def __init__(
         self, model: Model, survey: Survey, time: Axis, components: Sequence[str], choice: Settings
     ) -> None:
@@ -48,18 +50,18 @@ class Migration:
         self._components, grid = tuple(components), model.grid
         wavelet = survey.required_wavelet()
         top, self._frequency = highest_frequency(wavelet, time), wavelet.frequency
-        pairs = {pair for mode in choice.modes for pair in pairs_of(mode)}
-        self._split = splits(model) or any(up == SH for _, up in pairs)
+        pairs = {pair for mode in choice.modes for pair in pairs_of(mode, self._reciprocal)}
+        self._split = splits(model) or any(SH in pair for pair in pairs)
 
         rock = solid_rock(model.with_y() if self._split else model)
         slowness = vertical_slowness(rock)
-        two_way = [slowness[down] + slowness[min(up, SV)] for down, up in pairs]
+        two_way = [slowness[min(down, SV)] + slowness[min(up, SV)] for down, up in pairs]
         down, up = (min(max(waves), SV) for waves in zip(*pairs, strict=True))
         slowest = [1 / slowness[wave].max() for wave in (down, max(down, up, choice.conversions))]
         nodes = choose_nodes(grid, survey, top, slowest)
         levels = choose_levels(grid, top, float(np.max(two_way)), choice.zstep)
         self._injector = Injector(model, levels, self._frequency, self._split)
-        self._require_records(shear=up == SV)
+        self._require_records(self._sites(), shear=any(mode[1] == "S" for mode in choice.modes))
 
         self._slabs = slabs = Slabs(model, rock, nodes, levels)
         below = grid.z.values >= np.nanmin(survey.receivers[..., 1], initial=grid.z.last) - grid.dz
@@ -74,7 +76,8 @@ class Migration:
             coupled=splits(model),
             conversions=choice.conversions,
         )
-        self._imager = Imager(model, slabs, choice.modes, choice.angles, 2 * np.pi * _CARRIER * top)
+        carrier = 2 * np.pi * _CARRIER * top
+        self._imager = Imager(model, slabs, choice.modes, choice.angles, carrier, self._reciprocal)
         self._source, self._filter, spectrum = self._filters()
         self.pulse: Wavelet = pulse_of(self._band.omega / (2 * np.pi), spectrum)
 
@@ -97,27 +100,34 @@ class Migration:
         window = self.extrapolator.window((grid.x.values[near[0]], grid.x.values[near[-1]]))
 
         wavelength = float(self._model.vp[grid.nearest(receivers)].mean()) / self._frequency
-        line, origin = window.line, window.origin
-        spread = Spread(receivers, line.spacing, wavelength)
+        spread = Spread(receivers, window.line.spacing, wavelength)
         transformed = self._band.spectra(gather[:, live]) * self._filter
         spectra = dict(zip(self._components, transformed, strict=True))
-        injected = (
-            self._injector.source(line, source, origin, survey.source, self._source),
-            self._injector.records(line, spread, origin, spectra, self._choice.potential),
-        )
-        found = self.extrapolator.correlate(window, injected, team)
+        if not (shots := self._injected(window, source, spread, spectra)):
+            return self._imager.empty(slice(0, 0))
+        found = self.extrapolator.correlate(window, shots, team)
         return self._imager.shot(found, slice(int(near[0]), int(near[-1]) + 1), source, spread)
+
+    def _injected(
+        self, window: Window, source: Array, spread: Spread, spectra: dict[str, Array]
+    ) -> list[Sides]:
+        """The wavefields of a gather whose `spectra` (receiver, frequency) are by component."""
+        line, origin = window.line, window.origin
+        down = self._injector.source(line, source, origin, self._survey.source, self._source)
+        return [
+            (down, self._injector.records(line, spread, origin, spectra, self._choice.potential))
+        ]
 
     def _filters(self) -> tuple[Array, Array, Array]:
         """The spectrum of the source, the filter on the records, and the spectrum of the image.
 
-        Far from a line force, the squared particle velocity is omega times the squared spectrum, and
-        far from an explosion omega cubed. With ic=decon, the image is left with omega squared times
-        the wavelet's amplitude spectrum, whatever the source. Dividing by that too would raise the
-        lowest frequencies, whose Fresnel zones reach past the ends of the spread.
+        Far from a line force, the squared particle velocity is omega times the squared spectrum,
+        and far from an explosion omega cubed. With ic=decon, the image is left with omega squared
+        times the wavelet's amplitude spectrum, whatever the source. Dividing by that too would
+        raise the lowest frequencies, whose Fresnel zones reach past the ends of the spread.
         """
         band = self._band
-        slope = band.omega ** (1 if self._survey.source.startswith("force") else 3)
+        slope = band.omega ** (1 if self._reciprocal or "force" in self._survey.source else 3)
         size, share = np.abs(band.wavelet), np.sqrt(2 * band.spacing * band.taper)
         if self._choice.ic == "corr":
             source, records = band.wavelet, np.ones_like(size)
@@ -127,20 +137,22 @@ class Migration:
         spectrum = np.abs(source) ** 2 * slope * band.taper
         return (share * source).astype("c8"), (share * records).astype("c8"), spectrum
 
-    def _require_records(self, shear: bool) -> None:
-        """Refuse receivers and components that cannot give the scattered waves."""
-        survey, listed = self._survey, f"components={','.join(self._components)}"
-        if len(set(self._components)) < len(self._components):
-            raise ElmigError(f"{listed} names one twice; keep one with elmig-window")
-        sites = set()
+    def _sites(self) -> set[Site]:
+        """What the field's receivers stand on, once the spreads are seen to be level."""
+        survey, sites = self._survey, set()
         for shot in range(survey.shots if survey.receivers.ndim == 3 else 1):
             positions = survey.spread(shot)[survey.live(shot)]
             if len(positions):
-                require_level(positions, shot)
-                sites |= {
-                    site
-                    for _, site, _ in self._injector.groups(positions, np.zeros(len(positions)))
-                }
+                require_level(positions, f"the receivers of shot {shot}")
+                groups = self._injector.groups(positions, np.zeros(len(positions)))
+                sites |= {site for _, site, _ in groups}
+        return sites
+
+    def _require_records(self, sites: Collection[Site], shear: bool) -> None:
+        """Refuse receivers and components that cannot give the scattered waves."""
+        listed = f"components={','.join(self._components)}"
+        if len(set(self._components)) < len(self._components):
+            raise ElmigError(f"{listed} names one twice; keep one with elmig-window")
         used = {site: usable(site, self._components, self._split) for site in sites}
         for site, names in used.items():
             if not names:

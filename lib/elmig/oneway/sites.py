@@ -19,6 +19,9 @@ _LEAST_COSINE = 0.5  # of a grazing wave in the water over a seabed
 FREE = Rock(1.0, 0.0, 0.0)
 """The cover of a free surface: a fluid with no mass."""
 
+DILATATION = "e"
+"""The component that an explosion records in the reciprocal survey: the divergence of velocity."""
+
 
 class Site(NamedTuple):
     """The rock or water at a point, and the fluid that covers it closely, if any does."""
@@ -60,12 +63,14 @@ def response(site: Site) -> Response:
 def emission(site: Site, source: str) -> tuple[Array, Array]:
     """The modes (mode, p) that a unit source sends down, and those that it sends up.
 
-    An explosion's lack their factor i omega.
+    An explosion's lack their factor i omega. A "hydrophone" is the reciprocal of one that records.
     """
     p, down, *_ = response(site)
     if source.startswith("force"):
         axis = "xyz".index(source[-1])
         return down.motion[:, axis].T / 2, down.mirrored().motion[:, axis].T / 2
+    if source == "hydrophone":
+        return -down.traction[:, 2].T / 2, -down.mirrored().traction[:, 2].T / 2
     swelling = (p * down.motion[:, 0].T + down.q * down.motion[:, 2].T) / 2
     if source == "pure-p":
         swelling[1:] = 0
@@ -74,6 +79,8 @@ def emission(site: Site, source: str) -> tuple[Array, Array]:
 
 def usable(site: Site, components: Sequence[str], split: bool) -> str:
     """The components from which upgoing waves are found at a site; none if they cannot be."""
+    if DILATATION in components:
+        return DILATATION
     if "S" in components:
         return "PS" if site.rock.vs else ""
     wet = site.rock.vs == 0 or (site.cover is not None and site.cover != FREE)
@@ -90,7 +97,8 @@ def reception(site: Site, names: str, potential: bool, dip: float) -> Array:
     """The matrix (mode, component, p) from the `usable` records to the upgoing modes.
 
     The records are sums along x over a line that has a `dip`, in radians, and so has the cover.
-    One component alone is taken to hold only P. In a fluid, its ghost is left in.
+    One component alone is taken to hold only P. Its ghost is left in if it is in a fluid, or
+    is the dilatation, which lacks its factor -i omega.
     """
     level = _level_reception(site, names, potential)
     if dip == 0:
@@ -123,6 +131,8 @@ def _level_reception(site: Site, names: str, potential: bool) -> Array:
             speeds = np.array([site.rock.vp, site.rock.vs, 1.0])
             sizes = sizes * speeds * (p**2 + down.q[P] * down.q[SV])[:, None]
         matrix[:, [P, SV], [0, 1]] = 1 / sizes[:, :2]
+    elif names == DILATATION:
+        matrix[:, P, 0] = 0.5 / emission(site, "explosion")[0][P]
     elif len(names) > 1 and "p" in names:
         # Motion and traction are both known, so what comes down through the water drops out.
         motion = np.array([[name == axis for name in names] for axis in "xyz"], float)

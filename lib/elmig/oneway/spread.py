@@ -70,11 +70,11 @@ def _evened(x: Array, shares: Array, spacing: float) -> Array:
     return np.asarray(shares + change)
 
 
-def require_level(positions: Array, shot: int) -> None:
+def require_level(positions: Array, which: str) -> None:
     """Refuse receivers that no downward extrapolation can start from."""
     width, height = np.ptp(positions, axis=0)
     if height > np.tan(np.radians(_STEEPEST)) * width:
         raise ElmigError(
-            f"the receivers of shot {shot} span {height:g} m in z and {width:g} m in x, but must lie "
-            f"within {_STEEPEST:g} degrees of level; leave out any in wells, or use rtm"
+            f"{which} span {height:g} m in z and {width:g} m in x, but must lie within "
+            f"{_STEEPEST:g} degrees of level; leave out any in wells, or use rtm"
         )
