@@ -1,7 +1,7 @@
 """Check the images and the picks against the model, where all three reflectors are level.
 
-Usage: check.py VP VS STACK PICKED VRMS RATIO PERCENT. Prints each error, and fails if a pick is off
-by more than PERCENT, or a depth by more than a cell of the model (two, if it comes from picks).
+Usage: check.py enforce|report VP VS STACK PICKED VRMS RATIO. Prints each error. A pick may be off
+by 2%, and a depth by a cell of the model (two, if it comes from picks).
 """
 
 import sys
@@ -12,6 +12,7 @@ from elmig import rsf
 
 BETWEEN = 1650, 2050  # m along the line
 SIGNS = {"PP": 1, "PS": -1}  # everything rises with depth
+PERCENT = 2
 SEARCH = 60  # m above and below a reflector
 
 
@@ -30,7 +31,7 @@ def depth_error(image, z, depths, sign):
     return np.abs(places[at] - depths).max() if right else np.inf
 
 
-def main(vp, vs, stack, picked, vrms, ratio, percent):
+def main(claims, vp, vs, stack, picked, vrms, ratio):
     ((vp, *_), z), ((vs, *_), _) = columns(vp), columns(vs)
     above = np.flatnonzero(np.diff(vp))
     depths, thickness = z.values[above] + z.d / 2, np.where(z.values > 0, z.d, z.d / 2)
@@ -45,10 +46,10 @@ def main(vp, vs, stack, picked, vrms, ratio, percent):
     for name, path, true in (("rms P speed", vrms, true_vrms), ("Vp/Vs", ratio, (vp / vs)[above])):
         field, time = columns(path)
         picks = np.array([np.interp(times, time.values, column) for column in field])
-        figures += [(f"{name}, %", 100 * np.abs(picks / true - 1).max(), float(percent))]
+        figures += [(f"{name}, %", 100 * np.abs(picks / true - 1).max(), PERCENT)]
 
     report = "\n".join(f"Error of {what}: {n:.1f} (at most {most:g})" for what, n, most in figures)
-    if any(found > most for _, found, most in figures):
+    if claims == "enforce" and any(found > most for _, found, most in figures):
         sys.exit(report)
     print(report)
 

@@ -1,6 +1,6 @@
 """Check where the basement shows when split S waves are migrated in the right and wrong rock.
 
-Usage: check.py IMAGE RESIDUAL. Both hold PP, PS1 and PS2.
+Usage: check.py enforce|report IMAGE RESIDUAL. Both hold PP, PS1 and PS2.
 """
 
 import sys
@@ -26,7 +26,7 @@ def basement(path):
     return abs(depth - BASEMENT) / header.axes[0].d, -trace.min(), weaker
 
 
-def main(image, residual):
+def main(strictness, image, residual):
     (cells, peak, weaker), (_, blurred, leaked) = basement(image), basement(residual)
     claims = {
         "the basement lies within a cell of its depth in PS2": cells <= 1,
@@ -35,7 +35,8 @@ def main(image, residual):
         "isotropic migration weakens it in PS2": blurred < peak,
     }
     if failed := [claim for claim, holds in claims.items() if not holds]:
-        sys.exit(f"it is not true that {', or that '.join(failed)}")
+        fail = sys.exit if strictness == "enforce" else print
+        fail(f"it is not true that {', or that '.join(failed)}")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Find the steepest dip at which each impulse response lies on the exact isochron.
 
-Usage: check.py SCALAR PSPI PSPAW. Where the speed rises evenly along x, the isochron is a circle.
-A response is on it while its envelope peaks within a tenth of the P wavelength.
+Usage: check.py enforce|report SCALAR PSPI PSPAW. Where the speed rises evenly along x, the isochron
+is a circle. A response is on it while its envelope peaks within a tenth of the P wavelength.
 """
 
 import sys
@@ -30,16 +30,16 @@ def steepest(path):
         right = np.abs(errors[envelope.argmax(axis=1)]) <= 0.1 * speed / float(header.keys["freq"])
         right &= envelope.max(axis=1) >= 0.1 * envelope[0].max()
         reached.append(DIPS[np.append(right, False).argmin() - 1] if right[0] else 0)
-    print(
-        f"{header.keys['method']}: right to {reached[0]} degrees on the left, {reached[1]} on the right"
-    )
+    left, right = reached
+    print(f"{header.keys['method']}: true to {left} degrees on the left, {right} on the right")
     return np.array(reached)
 
 
-def main(*paths):
+def main(claims, *paths):
     scalar, *others = map(steepest, paths)
     if np.min(others - scalar) < 10:
-        sys.exit("PSPI and PSPAW should reach dips at least 10 degrees steeper than split-step")
+        fail = sys.exit if claims == "enforce" else print
+        fail("PSPI and PSPAW should reach dips at least 10 degrees steeper than split-step")
 
 
 if __name__ == "__main__":

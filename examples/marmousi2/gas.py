@@ -1,7 +1,7 @@
 """Check that the gas sand is a bright spot in PP and not in PS.
 
-Usage: gas.py IMAGE VP. Brightness is the rms of an image within 30 m of the sand, over its rms at
-the same depths beside the sand.
+Usage: gas.py enforce|report IMAGE VP. Brightness is the rms of an image within 30 m of the sand,
+over its rms at the same depths beside the sand.
 """
 
 import sys
@@ -15,7 +15,7 @@ NEAR = 30
 LINE = (1700, 4300)  # the part that is fully lit
 
 
-def main(image_path, vp_path):
+def main(claims, image_path, vp_path):
     (images, header), vp = rsf.read(image_path), rsf.read(vp_path)[0]
     z, x = (axis.values for axis in header.axes[:2])
     gas = vp < GAS
@@ -28,7 +28,8 @@ def main(image_path, vp_path):
     )
     print(f"The gas sand is {pp:.1f} dB brighter than its surroundings in PP, and {ps:.1f} in PS")
     if pp < ps + 6:
-        sys.exit("the gas sand should stand out at least 6 dB more in PP than in PS")
+        fail = sys.exit if claims == "enforce" else print
+        fail("the gas sand should stand out at least 6 dB more in PP than in PS")
 
 
 if __name__ == "__main__":

@@ -66,9 +66,8 @@ def main(*paths):
     deepest = min(DEEPEST, round(z.last - BOTTOM, -1))
     lit = under_shots & (z.values >= seabed + MUTED) & (z.values <= deepest)
     for mode, found, true in zip(("PP", "PS"), image, truth, strict=True):
-        print(
-            f"{mode} correlation above {deepest:g} m: {np.corrcoef(found[lit], true[lit])[0, 1]:.3f}"
-        )
+        correlation = np.corrcoef(found[lit], true[lit])[0, 1]
+        print(f"{mode} correlation above {deepest:g} m: {correlation:.3f}")
 
 
 if __name__ == "__main__":
