@@ -8,6 +8,7 @@ from elmig.cli.keys import FD_KEYS
 from elmig.cli.models import ModelKeys
 from elmig.cli.params import COUNT, OUTPUT_FILE, POSITIVE, Param
 from elmig.cli.program import Program
+from elmig.cli.runs import RUN_KEYS, run_options, whole
 from elmig.cli.surveys import SurveyKeys
 from elmig.rsf import Header
 
@@ -20,6 +21,7 @@ from elmig.rsf import Header
         Param("snapshots", OUTPUT_FILE, "the wavefield: z, x[, y], component, time, shot"),
         Param("jsnap", COUNT, "trace samples from one snapshot to the next", default="25"),
         Param("memory", POSITIVE, "the most for all shots in flight; fewer run at once", "MB"),
+        *RUN_KEYS,
     ],
     model=True,
     survey=True,
@@ -63,8 +65,9 @@ def main(call: Call) -> None:
         snapshots=snapshots.write if snapshots else None,
         progress=call.progress(),
         **call.options("nt", "dt", "order", "step", "jsnap", "memory", "threads"),
+        **run_options(call),
     )
-    with closing(gathers):
+    with closing(whole(gathers)):
         output = call.output(header)
         for gather in gathers:
             output.write(gather)

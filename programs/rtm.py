@@ -22,6 +22,7 @@ from elmig.cli.params import (
     list_of,
 )
 from elmig.cli.program import Program
+from elmig.cli.runs import RUN_KEYS, run_options, whole
 from elmig.cli.surveys import Gathers
 
 
@@ -85,6 +86,7 @@ from elmig.cli.surveys import Gathers
             "MB",
         ),
         *FD_KEYS,
+        *RUN_KEYS,
     ],
     model=True,
     survey=True,
@@ -134,5 +136,6 @@ def main(call: Call) -> None:
         progress=call.progress(),
         **call.options("modes", "ic", "decomposition", "tolerance", "highpass", "memory"),
         **call.options("tau", "semblance", "order", "step", "threads"),
+        **run_options(call),
     )
-    outputs.write(images)
+    outputs.write(whole(images))

@@ -1,34 +1,78 @@
 """What the machine offers: cores, memory and somewhere to keep caches."""
 
+import math
 import os
 import stat
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 from elmig.errors import ElmigError
 
+JOBS = "ELMIG_JOBS"
+"""The variable in which flows say how many programs share the machine, as under scons -j."""
+
 
 def usable_cores(limit: int | None = None) -> int:
-    """The cores that this process may run on, at most `limit`."""
+    """The cores that this process may keep busy, at most `limit`; by default, its share of them."""
     if limit is not None and limit < 1:
         raise ElmigError(f"threads={limit} is not possible; give 1 or more")
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, limit or cores or 1)
+    cores = math.ceil(min(cores or 1, cgroup_limits()[0]))
+    return min(cores, limit) if limit else max(cores // sharing_jobs(), 1)
 
 
 def physical_memory() -> int:
-    """Bytes of memory in the machine."""
-    return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    """The bytes that this process may plan on: its share of the machine's, or of its cgroup's."""
+    return _all_memory() // sharing_jobs()
 
 
 def require_memory(size: float, what: str, mend: str) -> None:
     """Refuse to go on if `size` bytes could never be allocated."""
-    if size > physical_memory():
+    if size > _all_memory():
         raise ElmigError(
             f"{what} needs {size / 1e9:.3g} GB of memory and this machine has "
-            f"{physical_memory() / 1e9:.3g} GB; {mend}"
+            f"{_all_memory() / 1e9:.3g} GB; {mend}"
         )
+
+
+@cache
+def cgroup_limits(root: Path = Path("/")) -> tuple[float, float]:
+    """The cores and the bytes that Linux's control groups allow, as containers and SLURM set."""
+    cores = memory = math.inf
+    for line in _words(root / "proc/self/cgroup"):
+        _, controllers, group = [*line.split(":", 2), "", ""][:3]
+        # Version 2 has one tree, and version 1 has one for each controller. Ancestors bind too.
+        tree, own = root / "sys/fs/cgroup" / controllers, Path(group.lstrip("/"))
+        for folder in (tree / part for part in (own, *own.parents)):
+            quota = _words(folder / "cpu.max") or [
+                word for key in ("quota", "period") for word in _words(folder / f"cpu.cfs_{key}_us")
+            ]
+            if len(quota) == 2 and all(word.isdigit() and int(word) for word in quota):
+                cores = min(cores, int(quota[0]) / int(quota[1]))
+            sizes = _words(folder / "memory.max") + _words(folder / "memory.limit_in_bytes")
+            memory = min([memory, *(int(word) for word in sizes if word.isdigit())])
+    return cores, memory
+
+
+def _words(path: Path) -> list[str]:
+    try:
+        return path.read_text(errors="replace").split()
+    except OSError:
+        return []
+
+
+def _all_memory() -> int:
+    return int(min(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"), cgroup_limits()[1]))
+
+
+def sharing_jobs() -> int:
+    """How many programs share the machine."""
+    text = os.environ.get(JOBS) or "1"
+    if not text.isdecimal() or int(text) < 1:
+        raise ElmigError(f"{JOBS}={text} is not a count of programs; set it to 1 or more")
+    return int(text)
 
 
 def cache_folder(name: str) -> Path | None:

@@ -5,12 +5,17 @@ import sys
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, BinaryIO, Self
+from types import SimpleNamespace
+from typing import Any, BinaryIO, Self, cast
 
 from elmig.cli.program import Program, missing
 from elmig.errors import ElmigError
 from elmig.rsf import Header, Reader, Writer
 from elmig.rsf.paths import path_of
+
+
+class NoOutput(Exception):
+    """Ends a run that has succeeded, and that was to write none of its usual outputs."""
 
 
 class Call:
@@ -28,6 +33,7 @@ class Call:
         self._writers: list[Writer] = []
         self._targets: set[Path] = set()
         self._cleanup = ExitStack()
+        self._withheld = bool(self.given.get("dryrun") or self.given.get("part"))
 
     def __getitem__(self, key: str) -> Any:
         """The value of a parameter: as given, or its default, or None."""
@@ -82,6 +88,8 @@ class Call:
 
     def output(self, header: Header, path: str | None = None) -> Writer:
         """Start an RSF file at `path`, or on standard output."""
+        if self._withheld:
+            return cast(Writer, SimpleNamespace(write=lambda _: None))
         self._claim(Path(path) if path else path_of(self.stdout()))
         writer = Writer(
             path or self.stdout(),
@@ -98,7 +106,7 @@ class Call:
     def output_later(self, header: Header, path: str) -> Callable[[Header], Writer]:
         """Refuse now a file like `header` that could not be written, and start it when called."""
         self._claim(Path(path))
-        if not Path(path).is_fifo():
+        if not (self._withheld or Path(path).is_fifo()):
             Writer(path, header, datapath=self["datapath"]).discard()
 
         def start(final: Header) -> Writer:
@@ -149,13 +157,14 @@ class Call:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, failure: type[BaseException] | None, *_: Any) -> None:
+    def __exit__(self, failure: type[BaseException] | None, *_: Any) -> bool:
         with self._cleanup:
             if failure:
-                return
+                return failure is NoOutput
             for reader in self._readers:
                 reader.finish()
             for writer in self._writers:
                 writer.flush()
             for writer in self._writers:
                 writer.commit()
+        return False

@@ -79,6 +79,7 @@ COUNT = _limited(INTEGER, "a whole number, 1 or more", lambda value: value >= 1)
 AXIS_NUMBER = _limited(INTEGER, "an axis number, 1 to 9", lambda value: 1 <= value <= 9)
 BOOLEAN = Kind("y/n", "y or n", _boolean)
 TEXT = Kind("text", "text", str)
+FOLDER = Kind("folder", "a folder's name", _name)
 # Flows tell what a command reads and writes by these three kinds, and by INPUT_FILES.
 INPUT_FILE = Kind("file", "a file name", _name)
 OUTPUT_FILE = Kind("new file", "a file name", _name)

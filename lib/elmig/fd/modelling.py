@@ -1,7 +1,8 @@
 """Elastic modelling of shot gathers."""
 
 from collections.abc import Callable, Generator, Sequence
-from typing import Any
+from functools import partial
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -10,13 +11,16 @@ from elmig.earth.model import Model
 from elmig.earth.survey import COMPONENTS, Survey
 from elmig.errors import ElmigError, warn
 from elmig.fd.clock import choose_step
+from elmig.fd.cost import estimate
 from elmig.fd.experiment import Experiment
 from elmig.fd.kernels.layout import SXX
 from elmig.fd.mesh import VELOCITIES
 from elmig.fd.points import size_of_taps
 from elmig.fd.wavefield import Wavefield
 from elmig.machine import require_memory
-from elmig.shots import Progress, ShotRunner, Team
+from elmig.runs.campaign import Campaign, RunOptions, stoppable
+from elmig.runs.estimate import Estimate
+from elmig.shots import Progress, Team
 
 _REPORT_EVERY = 64  # steps
 
@@ -26,7 +30,8 @@ def fdmod(model: Model, survey: Survey, **options: Any) -> Array:
 
     This is `fdmod_shots`, with the same options, gathered in memory.
     """
-    return np.stack(list(fdmod_shots(model, survey, **options)))
+    shots = fdmod_shots(model, survey, **options)
+    return np.stack(list(shots)) if isinstance(shots, Generator) else shots
 
 
 def default_components(model: Model, survey: Survey) -> tuple[str, ...]:
@@ -34,6 +39,7 @@ def default_components(model: Model, survey: Survey) -> tuple[str, ...]:
     return tuple("xyz" if model.coupled or survey.source == "force-y" else "xz")
 
 
+@stoppable
 def fdmod_shots(
     model: Model,
     survey: Survey,
@@ -49,6 +55,7 @@ def fdmod_shots(
     memory: float | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
+    **run: Unpack[RunOptions],
 ) -> Generator[Array, None, None]:
     """Model a survey by finite differences, and yield each gather (component, receiver, time).
 
@@ -61,6 +68,11 @@ def fdmod_shots(
     called with an array (component, [y,] x, z) at every `jsnap`-th sample of each shot in turn.
     `memory` bounds the MB that the shots in flight hold. `threads` limits the cores used, and
     `progress` is told the fraction done.
+
+    `scheduler` sends the shots to a Dask cluster, by its address or a client of it. `checkpoint` is
+    a folder that keeps finished work, from which a later run goes on. With `dryrun`, the result is
+    an estimate of the memory and the time. `part=(k, n)` does the k-th of n shares of the shots,
+    writes it to the file `sums` and returns None; `parts` joins such files.
     """
     components = default_components(model, survey) if components is None else tuple(components)
     if not components or len(set(components) & set(COMPONENTS)) < len(components):
@@ -73,50 +85,104 @@ def fdmod_shots(
     if nt < 1 or jsnap < 1 or not 0 < dt < np.inf:
         raise ElmigError(f"nt={nt}, dt={dt:g} and jsnap={jsnap} must all be positive")
     require_memory(8.0 * nt * survey.channels * len(components), "one gather", "lower nt=")
-    time, wavelet = Axis(nt, 0.0, dt), survey.required_wavelet()
-    longest = choose_step(model, wavelet, order, step)
-    between = int(np.ceil(jsnap * dt / longest - 1e-6))  # steps from one snapshot to the next
-    if snapshots and step and not np.isclose(between * step, jsnap * dt, rtol=1e-5, atol=0):
-        raise ElmigError(f"step={step:g} must divide the time between snapshots, {jsnap * dt:g} s")
-    step = jsnap * dt / between if snapshots and not step else longest
-    experiment = Experiment(model, survey, end=time.last, step=step, order=order, aperture=aperture)
-    if 2 * dt * wavelet.highest_frequency() > 1:
-        warn(f"dt={dt:g} aliases the wavelet; use {0.49 / wavelet.highest_frequency():.2g} or less")
-    clock = experiment.clock
+    for key in ("scheduler", "checkpoint", "part", "parts") if snapshots else ():
+        if run.get(key):
+            raise ElmigError(f"snapshots= cannot be combined with {key}=; model those shots apart")
+    recipe = partial(
+        _Modelling,
+        model=model,
+        survey=survey,
+        time=Axis(nt, 0.0, dt),
+        components=components,
+        order=order,
+        step=step,
+        aperture=aperture,
+        jsnap=jsnap if snapshots else None,
+    )
+    campaign = Campaign("fdmod", recipe, threads=threads, progress=progress, memory=memory, **run)
+    return campaign.stream(partial(_shoot, snapshots))
 
-    def shoot(shot: int, team: Team) -> Array:
-        live = survey.live(shot)
-        waves = experiment.fire(shot, experiment.medium(shot), team)
-        samples = waves.listen(survey.spread(shot)[live], components, clock.stride)
-        if snapshots:
-            for frame in range(len(range(0, nt, jsnap))):
-                whole = np.zeros((len(components), *model.grid.shape), np.float32)
-                whole[:, *experiment.part(shot)] = _snapshot(
-                    waves, clock.zero + frame * between, components
+
+class _Modelling:
+    """What the shots share. With `jsnap`, they take snapshots."""
+
+    def __init__(
+        self,
+        model: Model,
+        survey: Survey,
+        time: Axis,
+        components: tuple[str, ...],
+        order: int,
+        step: float | None,
+        aperture: float | None,
+        jsnap: int | None,
+    ) -> None:
+        self.count, self.time, self.components = survey.shots, time, components
+        wavelet, forced = survey.required_wavelet(), step
+        step = choose_step(model, wavelet, order, forced)
+        self.frames = range(0)
+        """The steps after t = 0 that have a snapshot."""
+        if jsnap:
+            interval = jsnap * time.d
+            between = int(np.ceil(interval / step - 1e-6))
+            if forced and not np.isclose(between * forced, interval, rtol=1e-5, atol=0):
+                raise ElmigError(
+                    f"step={forced:g} must divide the time between snapshots, {interval:g} s"
                 )
-                snapshots(whole)
-                team.report(waves.steps_done / clock.count)
-        while waves.steps_done < clock.count:
-            waves.run_to(min(waves.steps_done + _REPORT_EVERY, clock.count))
-            team.report(waves.steps_done / clock.count)
-        waves.check()
+            step = forced or interval / between
+            self.frames = range(0, between * len(range(0, time.n, jsnap)), between)
+        self.experiment = Experiment(
+            model, survey, end=time.last, step=step, order=order, aperture=aperture
+        )
+        if 2 * time.d * (highest := wavelet.highest_frequency()) > 1:
+            warn(f"dt={time.d:g} aliases the wavelet; use {0.49 / highest:.2g} or less")
 
-        gather = np.zeros((len(components), survey.channels, nt), np.float32)
-        for k, recorded in enumerate(np.split(samples.T, len(components))):
-            offset = 0.5 if components[k] == "p" else 0.0
-            gather[k, live] = clock.to_traces(recorded, offset, time) * waves.unit
-        return gather
+    def plan(self, memory: float | None, most: int) -> int:
+        self.experiment.require_room(self._size(), memory)
+        return self._in_flight(memory, most)
 
-    mesh, traces = experiment.largest.mesh, len(components) * survey.channels
-    each = Wavefield.size(mesh) + size_of_taps(mesh, traces)
-    each += 4 * traces * (clock.count // clock.stride + 3 * nt)
+    def estimate(self, memory: float | None, threads: int) -> Estimate:
+        in_flight = self._in_flight(memory, threads)
+        return estimate(self.experiment, 1, in_flight, threads, self._size())
+
+    def _in_flight(self, memory: float | None, most: int) -> int:
+        # Snapshots must come out in order, so their shots take turns and each gets every core.
+        return 1 if self.frames else min(self.experiment.shots_that_fit(self._size(), memory), most)
+
+    def _size(self) -> float:
+        """The bytes of one shot."""
+        mesh, clock = self.experiment.largest.mesh, self.experiment.clock
+        traces = len(self.components) * self.experiment.survey.channels
+        each = Wavefield.size(mesh) + size_of_taps(mesh, traces)
+        each += 4 * traces * (clock.count // clock.stride + 3 * self.time.n)
+        if self.frames:
+            each += 4 * (2 * len(self.components) + 4) * mesh.columns * mesh.rows
+        return each
+
+
+def _shoot(
+    snapshots: Callable[[Array], None] | None, setup: _Modelling, shot: int, _: None, team: Team
+) -> Array:
+    experiment, components, time = setup.experiment, setup.components, setup.time
+    survey, clock, live = experiment.survey, experiment.clock, experiment.survey.live(shot)
+    waves = experiment.fire(shot, experiment.medium(shot), team)
+    samples = waves.listen(survey.spread(shot)[live], components, clock.stride)
     if snapshots:
-        each += 4 * (2 * len(components) + 4) * mesh.columns * mesh.rows
-    experiment.require_room(each, memory)
-    fitting = experiment.shots_that_fit(each, memory)
-    # Snapshots must come out in order, so their shots take turns and each gets every core.
-    runner = ShotRunner(survey.shots, threads, progress, in_flight=1 if snapshots else fitting)
-    return runner.map(shoot, range(survey.shots))
+        for step in setup.frames:
+            whole = np.zeros((len(components), *experiment.model.grid.shape), np.float32)
+            whole[:, *experiment.part(shot)] = _snapshot(waves, clock.zero + step, components)
+            snapshots(whole)
+            team.report(waves.steps_done / clock.count)
+    while waves.steps_done < clock.count:
+        waves.run_to(min(waves.steps_done + _REPORT_EVERY, clock.count))
+        team.report(waves.steps_done / clock.count)
+    waves.check()
+
+    gather = np.zeros((len(components), survey.channels, time.n), np.float32)
+    for k, recorded in enumerate(np.split(samples.T, len(components))):
+        offset = 0.5 if components[k] == "p" else 0.0
+        gather[k, live] = clock.to_traces(recorded, offset, time) * waves.unit
+    return gather
 
 
 def _snapshot(waves: Wavefield, step: int, components: Sequence[str]) -> Array:
@@ -129,4 +195,5 @@ def _snapshot(waves: Wavefield, step: int, components: Sequence[str]) -> Array:
             pressure -= fields[:, field] / (2 * mesh.grid.ndim)
     values = {name: (fields[:, v], v) for name, v in VELOCITIES.items() if name in components}
     values["p"] = pressure, SXX
-    return np.stack([mesh.crop(*values[name]) for name in components]) * np.float32(waves.unit)
+    cropped = np.stack([mesh.crop(*values[name]) for name in components])
+    return np.asarray(cropped * np.float32(waves.unit))

@@ -40,6 +40,11 @@ class Project:
         self._env = SCons.Script.Environment(tools=[])
         self.figures: list[Path] = []
 
+    @property
+    def jobs(self) -> int:
+        """How many commands may run at once."""
+        return max(int(self._scons.GetOption("num_jobs")), 1)
+
     def makes(self, path: Path) -> bool:
         """Whether a rule so far has `path` as a target."""
         from SCons.Errors import UserError
@@ -66,7 +71,7 @@ class Project:
             return self._nodes([*self._inputs(step), *programs])
 
         scanner = self._scons.Scanner(scan, recursive=True)
-        job = _Job(step.targets, str(step), step.run, signature)
+        job = _Job(step.targets, str(step), lambda: step.run(self.jobs), signature)
         return self._add(job, step.sources, target_scanner=scanner)
 
     def add_task(

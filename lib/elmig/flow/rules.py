@@ -7,6 +7,7 @@ import shlex
 import shutil
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 from elmig import __version__
@@ -14,6 +15,7 @@ from elmig.errors import ElmigError
 from elmig.flow.command import parse
 from elmig.flow.download import obtain
 from elmig.flow.project import Node, Project, project
+from elmig.flow.split import Rule, split_steps
 from elmig.flow.step import Step
 from elmig.plotting.backend import FORMATS
 from elmig.plotting.montage import montage
@@ -41,6 +43,8 @@ def Flow(
     rsfflow: int = 1,
     suffix: str = ".rsf",
     src_suffix: str = ".rsf",
+    split: Sequence[Any] | None = None,
+    reduce: str = "cat",
 ) -> list[Node]:
     """Make `target` from `source` by running `command`, and return the targets' SCons nodes.
 
@@ -48,13 +52,25 @@ def Flow(
     first target, or nowhere if `stdout` is 0, or to the terminal if it is -1. The command names
     other files as `${SOURCES[1]}` and `${TARGETS[1]}`, or outright. With `rsfflow=0`, a bare name
     such as cat is not taken as elmig's. Names with no suffix get `suffix` and `src_suffix`.
+
+    Under `scons -j`, `split=[axis, length]` cuts the sources into pieces along that axis, and runs
+    the command on each. A third item lists the sources to cut, by number. `reduce` joins the
+    results: "cat", "cat axis=N" or "add". A program that takes `part=` divides its own shots, and
+    gives the result of one run.
     """
     with project() as flows:
         targets, sources = _names(target, suffix), _names(source, src_suffix)
         if not targets:
             raise ElmigError("this Flow has no target; name the file that it makes")
-        options = {"stdin": bool(stdin), "rsfflow": bool(rsfflow)}
-        return flows.add_step(Step(targets, sources, command, stdout=stdout, **options))
+        rule = Rule(targets, sources, command, bool(stdin), stdout, bool(rsfflow))
+        steps = split_steps(rule, split, reduce, flows.jobs) if split else [rule.step()]
+        made, wanted = map(flows.add_step, steps), [*map(steps[0].path, targets)]
+        return [
+            node
+            for step, nodes in zip(steps, made, strict=True)
+            for node in nodes
+            if step.targets[0] in wanted
+        ]
 
 
 def Plot(name: str, source: Names, command: str | None = None, format: str = "") -> list[Node]:

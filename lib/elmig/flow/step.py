@@ -14,6 +14,7 @@ from elmig.cli.parfile import read_parfile
 from elmig.cli.program import load_program
 from elmig.errors import ElmigError
 from elmig.flow.command import Stage, parse
+from elmig.machine import JOBS, sharing_jobs
 
 _READS, _WRITES = ("<", "0<"), (">", "1>", ">>", "1>>", "&>", "&>>")
 
@@ -22,25 +23,29 @@ class Step:
     """A command that is run in `folder`, to which its file names are relative.
 
     The first source comes on standard input if `stdin`. Standard output goes to the first target
-    if `stdout` is 1, nowhere if it is 0, and to the terminal if it is -1.
+    if `stdout` is 1, nowhere if it is 0, and to the terminal if it is -1. With `outputs`, a file that
+    an output key names is a target too. The `command` may be parsed already.
     """
 
     def __init__(
         self,
         targets: Sequence[str],
         sources: Sequence[str],
-        command: str,
+        command: str | list[Stage],
         *,
         stdin: bool = True,
         stdout: int = 1,
         rsfflow: bool = True,
+        outputs: bool = True,
     ) -> None:
         self.folder = Path.cwd()
-        self.stages = parse(command, sources, targets, rsfflow=rsfflow)
+        if isinstance(command, str):
+            command = parse(command, sources, targets, rsfflow=rsfflow)
+        self.stages = command
         self.sources = [self.path(name) for name in sources]
         first, last = self.stages[0], self.stages[-1]
         by_key = [path for stage in self.stages for path in self._declared(stage, OUTPUT_FILE)]
-        self.targets = list(dict.fromkeys([*map(self.path, targets), *by_key]))
+        self.targets = list(dict.fromkeys([*map(self.path, targets), *by_key * outputs]))
         if both := set(self.targets) & set(self.sources):
             raise ElmigError(f"{both.pop().name} is both a source and a target; rename the target")
         if stdin and sources and not first.redirected(*_READS):
@@ -108,8 +113,8 @@ class Step:
                     settings.append(repr(self._pairs(stage)))
         return settings
 
-    def run(self) -> int:
-        """Run the command, and return a status that is 0 only if every stage succeeded."""
+    def run(self, jobs: int = 1) -> int:
+        """Run the command as one of so many `jobs`, and return 0 only if every stage succeeded."""
         bash = shutil.which("bash") or shutil.which("bash", path=os.defpath)
         if bash is None:
             raise ElmigError("flows need bash, to see a failure inside a pipe; install it")
@@ -117,10 +122,12 @@ class Step:
         # Scripts that call elmig-NAME or python find those of this installation.
         folders = [str(Path(sys.executable).parent), *os.get_exec_path()]
         folders = folders[1:] if folders[0] in folders[1:] else folders
+        # A flow that another flow runs shares that one's share.
+        shared = {JOBS: str(jobs * sharing_jobs())}
         return subprocess.call(
             [bash, "-e", "-o", "pipefail", "-c", line],
             cwd=self.folder,
-            env=os.environ | {"PATH": os.pathsep.join(folders)},
+            env=os.environ | shared | {"PATH": os.pathsep.join(folders)},
             stdin=subprocess.DEVNULL,
         )
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
-from dataclasses import replace
+from functools import partial
+from typing import Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,25 +13,23 @@ from elmig.earth.model import Model
 from elmig.earth.survey import Survey
 from elmig.errors import ElmigError, warn
 from elmig.fd.clock import choose_step
-from elmig.fd.experiment import Experiment
-from elmig.machine import usable_cores
 from elmig.migration.angles import AngleGathers, require_angles
 from elmig.migration.binning import Binning
-from elmig.migration.common_receiver import CommonReceiver, backward, heard_components, obstacle
-from elmig.migration.decomposition import Projector
+from elmig.migration.common_receiver import heard_components, obstacle
 from elmig.migration.imaging import Condition
 from elmig.migration.injection import usable_components
 from elmig.migration.reciprocity import Reciprocal, by_receiver
 from elmig.migration.records import Records
-from elmig.migration.response import Response
-from elmig.migration.shot import Migration, ShotSums
-from elmig.migration.stiffness import Perturbation
-from elmig.migration.target import target_and_arms
+from elmig.migration.setup import ReverseTime, packed, unpacked
+from elmig.migration.shot import ShotSums
 from elmig.modes.lowrank import TOLERANCE
 from elmig.modes.projection import is_stretched
-from elmig.shots import Progress, ShotRunner, Team
+from elmig.runs.archive import Record
+from elmig.runs.campaign import Campaign, RunOptions, stoppable
+from elmig.shots import Progress
 
 
+@stoppable
 def rtm(
     shots: Iterable[ArrayLike],
     model: Model,
@@ -56,6 +55,7 @@ def rtm(
     aperture: float | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
+    **run: Unpack[RunOptions],
 ) -> Array | AngleGathers:
     """Migrate shot gathers by elastic reverse time, and return the images (mode, [y,] x, z).
 
@@ -96,7 +96,7 @@ def rtm(
     armed = ic in ("vstack", "pwr")
     if not armed and (tau is not None or target is not None):
         raise ElmigError(f"tau= and target= are for ic=vstack and ic=pwr; ic={ic} takes neither")
-    step = choose_step(model, survey.required_wavelet(), order, step)
+    choose_step(model, survey.required_wavelet(), order, step)  # refuse it before any data come
     axes = tuple(model.grid.coordinates)
     components = axes if components is None else tuple(components)
     reciprocal, cause = by_receiver(domain, survey), obstacle(condition, model, survey)
@@ -111,39 +111,45 @@ def rtm(
         used = usable_components(components, axes)
     rows = [components.index(name) for name in used]
     records = Records(shots, survey, len(components), dt, t0)
-    time, binned = records.time, condition.angles
     gathers: Iterator[Array] = (gather[rows] for _, gather in records)
     if "S" in condition.incident and not survey.source.startswith("force"):
         warn(f"source={survey.source} sends out no S wave, so SP and SS show only what converts")
     if reciprocal:
         exchanged = Reciprocal(survey)
-        gathers, condition = exchanged.gathers(gathers), backward(condition, model)
-        survey = replace(exchanged.survey, source="explosion" if used == ("p",) else "force-z")
-    experiment = Experiment(model, survey, end=time.last, step=step, order=order, aperture=aperture)
-
-    projector = None if ic == "stiffness" else Projector.of(model, experiment.wavelet, tolerance)
-    setting = experiment, condition, projector, time, used, highpass
-    if armed:
-        cells, arms = target_and_arms(experiment, target, tau)
-        migration: Migration = Response(*setting, cells, arms, semblance and ic == "vstack")
-    elif reciprocal:
-        migration = CommonReceiver(*setting)
-    else:
-        migration = Perturbation(*setting) if ic == "stiffness" else Migration(*setting)
-    in_flight, store = migration.plan(memory, min(usable_cores(threads), survey.shots))
-    runner = ShotRunner(survey.shots, threads, progress, in_flight)
-
-    def work(job: tuple[int, Array], team: Team) -> ShotSums | None:
-        return migration.shot(*job, store, team)
-
+        gathers, survey = exchanged.gathers(gathers), exchanged.survey
+    recipe = partial(
+        ReverseTime,
+        model=model,
+        survey=survey,
+        time=records.time,
+        components=used,
+        condition=condition,
+        reciprocal=reciprocal,
+        tolerance=tolerance,
+        highpass=highpass,
+        target=target,
+        tau=tau,
+        semblance=semblance,
+        order=order,
+        step=step,
+        aperture=aperture,
+    )
+    campaign = Campaign("rtm", recipe, threads=threads, progress=progress, memory=memory, **run)
+    migration = campaign.setup.migration
     sums = np.zeros((2, len(migration.names), *model.grid.shape))
-    with Binning(migration, angles, bool(snell)) if binned else nullcontext() as binning:
-        for shot in runner.map(work, enumerate(gathers)):
-            if shot:
-                sums[:, :, *shot.part] += shot.sums
-                if binning:
-                    binning.add(shot)
-            del shot  # or it would be held all through the next shot
+
+    def add(shot: ShotSums | None) -> Record | None:
+        if shot:
+            sums[:, :, *shot.part] += shot.sums
+        return packed(shot) if shot and shot.views else None
+
+    def use(number: int, record: Record) -> None:
+        assert binning is not None
+        binning.add(unpacked(record, number, migration))
+
+    with Binning(migration, angles, bool(snell)) if condition.angles else nullcontext() as binning:
+        with campaign:
+            campaign.total(partial(ReverseTime.shot), gathers, {"images": sums}, add, use)
         if binning:
             binning.sort(threads)
 

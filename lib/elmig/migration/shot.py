@@ -95,8 +95,8 @@ class Migration:
         """The bytes that a shot's imaging holds, and those of one frame in its store."""
         return Imager.sizes(self.condition, mesh, projector)
 
-    def plan(self, memory: float | None, most: int) -> tuple[int, float]:
-        """How many shots to have in flight, up to `most`, and the bytes that each may store."""
+    def footprint(self) -> tuple[int, int, int]:
+        """The bytes of a shot without its store, those of a frame, and how many frames it has."""
         experiment, mesh = self.experiment, self.experiment.largest.mesh
         imager, frame = self._sizes(mesh, self.projector)
         traces = mesh.grid.ndim * experiment.survey.channels
@@ -104,23 +104,36 @@ class Migration:
         each = imager + 32 * len(self.condition.modes) * math.prod(experiment.model.grid.shape)
         each += 2 * Wavefield.size(mesh) + size_of_taps(mesh, traces)
         each += 4 * traces * (3 * experiment.clock.count + 8 * self.time.n)
-        if mesh.grid.ndim == 3:
-            experiment.require_room(each + _FEWEST_FRAMES * frame, memory)
-            # Threads share a 3D shot well, so a second one runs only if nothing is then recomputed.
-            count = min(experiment.shots_that_fit(each + len(self._steps) * frame, memory), most)
-            return count, max(experiment.spare_memory(count, each, memory) / count, frame)
+        return each, frame, len(self._steps)
 
-        experiment.require_room(each, None)
-        count = min(experiment.shots_that_fit(each, None), most)
-        store = (
-            min(_STORED_PER_SHOT * count, physical_memory() / 2) if memory is None else memory * 1e6
-        )
+    def plan(self, memory: float | None, most: int) -> tuple[int, float]:
+        """What `allot` gives, once a shot is seen to fit."""
+        (each, frame, _), (count, store) = self.footprint(), self.allot(memory, most)
+        if self.experiment.model.grid.ndim == 3:
+            self.experiment.require_room(each + _FEWEST_FRAMES * frame, memory)
+            return count, store
+        self.experiment.require_room(each, None)
         if not store >= frame:
             raise ElmigError(
                 f"memory={store / 1e6:g} MB cannot hold one frame of a shot; "
                 f"give {math.ceil(frame / 1e6)} or more"
             )
-        count = min(count, int(store / frame))
+        return count, store
+
+    def allot(self, memory: float | None, most: int) -> tuple[int, float]:
+        """How many shots to have in flight, up to `most`, and the bytes that each may store."""
+        experiment, (each, frame, frames) = self.experiment, self.footprint()
+        if experiment.model.grid.ndim == 3:
+            # Threads share a 3D shot well, so a second one runs only if nothing is then recomputed.
+            count = min(experiment.shots_that_fit(each + frames * frame, memory), most)
+            spare = experiment.spare_memory(count, each, memory) / count
+            return count, max(spare, _FEWEST_FRAMES * frame)
+
+        count = min(experiment.shots_that_fit(each, None), most)
+        store = (
+            min(_STORED_PER_SHOT * count, physical_memory() / 2) if memory is None else memory * 1e6
+        )
+        count = min(count, int(store / frame)) if store >= frame else 1
         return count, store / count
 
     def shot(self, number: int, traces: Array, store: float, team: Team) -> ShotSums | None:

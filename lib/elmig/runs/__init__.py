@@ -1,0 +1,1 @@
+"""Long runs over many shots: clusters, checkpoints, parts and dry runs."""

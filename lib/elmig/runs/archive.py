@@ -1,0 +1,92 @@
+"""The files of checkpoints and parts: NumPy's .npz with no pickles, whole or not there."""
+
+import os
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from numpy.lib.format import read_array, write_array
+
+from elmig.axis import Array
+from elmig.errors import ElmigError
+
+Record = dict[str, Array]
+
+
+class Damaged(ElmigError):
+    """A file that is missing, short, or fails its checksums."""
+
+
+class Draft:
+    """An archive that takes the place of `path` only once it is on the disk."""
+
+    def __init__(self, path: Path) -> None:
+        self._path, self._draft = path, path.with_name(f"{path.name}.tmp")
+        self._file = self._draft.open("wb")
+        self._zip = zipfile.ZipFile(self._file, "w")
+
+    def add(self, record: Record, prefix: str = "") -> None:
+        for name, array in record.items():
+            with self._zip.open(f"{prefix}{name}.npy", "w", force_zip64=True) as member:
+                write_array(member, np.asarray(array), allow_pickle=False)
+
+    def commit(self) -> None:
+        self._zip.close()
+        self._file.flush()
+        os.fsync(self._file.fileno())
+        self._draft.replace(self._path)
+
+
+@contextmanager
+def drafted(path: Path) -> Iterator[Draft]:
+    """A draft, which is removed unless it has been committed."""
+    draft = Draft(path)
+    try:
+        yield draft
+    finally:
+        draft._draft.unlink(missing_ok=True)
+        with draft._file:
+            draft._zip.close()
+
+
+class Archive:
+    """A file to read from. Each array's CRC-32 is checked as it is read."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        with self._checked():
+            self._zip = zipfile.ZipFile(path)
+        self._folders: dict[str, list[str]] = {}
+        for member in self._zip.namelist():
+            folder, slash, name = member.removesuffix(".npy").rpartition("/")
+            self._folders.setdefault(folder + slash, []).append(name)
+
+    def read(self, prefix: str = "") -> Record:
+        """The arrays in one folder of the archive."""
+        return dict(self.each(prefix))
+
+    def each(self, prefix: str) -> Iterable[tuple[str, Array]]:
+        """The same, one at a time."""
+        for name in self._folders.get(prefix, ()):
+            with self._checked(), self._zip.open(f"{prefix}{name}.npy") as member:
+                array = read_array(member, allow_pickle=False)
+                member.read()  # the checksum is compared at the end
+            yield name, array
+
+    def close(self) -> None:
+        self._zip.close()
+
+    def damaged(self) -> Damaged:
+        return Damaged(f"{self.path} is damaged, or is not elmig's; remove it to do its work again")
+
+    @contextmanager
+    def _checked(self) -> Iterator[None]:
+        try:
+            yield
+        except FileNotFoundError:
+            raise Damaged(f"{self.path} is missing; do its work again") from None
+        except (zipfile.BadZipFile, zlib.error, ValueError, KeyError, EOFError, RuntimeError):
+            raise self.damaged() from None
