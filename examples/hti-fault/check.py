@@ -22,7 +22,7 @@ def basement(path):
     fast, slow = images[1:, (x >= LINE[0]) & (x <= LINE[1])][..., near]
     trace = slow.mean(axis=0)
     depth, weaker = z[near][trace.argmin()], 10 * np.log10(np.sum(slow**2) / np.sum(fast**2))
-    print(f"{path}: PS2 peaks at {trace.min():.3f} at {depth:g} m; PS1 is {weaker:.1f} dB weaker")
+    print(f"{path}: PS2 is {trace.min():.3f} at {depth:g} m; PS2 over PS1 is {weaker:.1f} dB")
     return abs(depth - BASEMENT) / header.axes[0].d, -trace.min(), weaker
 
 
