@@ -59,7 +59,7 @@ def beside_ffts():
     survey, axis = elmig.Survey(sources, spreads, elmig.ricker(6)), elmig.Axis(601, 0, 0.008)
     shot = SHOTS // 2  # over the faults
     span = sources[shot, 0] - 1900, sources[shot, 0] + 1900
-    for method, target in zip(METHODS, ("at most 2", "at most 3", ""), strict=True):
+    for method, target in (("scalar", "at most 2"), ("pspi", "at most 3")):
         choice = Settings(("PP", "PS"), method, aperture=300)
         migration = Migration(model, survey, axis, "xz", choice)
         seconds = least_seconds(lambda m=migration: m.shot(shot, shots[shot], Team()), 3)

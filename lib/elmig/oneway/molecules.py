@@ -1,7 +1,7 @@
 """The adaptive windows of PSPAW: atoms merged into molecules, each with its own mean rock."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import Any
 
@@ -95,9 +95,10 @@ class Molecules:
         windows: dict[tuple[Any, ...], Any] = defaultdict(float)
         rocks = self._rocks(slab, slab)
         for number, window in self._windows(slab, columns):
-            rock = rocks[number]._replace(rho=1.0)
+            rock = rocks(number)._replace(rho=1.0)
+            isotropic = rock.isotropic
             for wave in waves:
-                if rock.isotropic:
+                if isotropic:
                     recipe = isotropic_shift, 1 / (rock.vp if wave == P else rock.vs)
                     windows[wave, wave, recipe] += window
                     continue
@@ -110,20 +111,21 @@ class Molecules:
         uppers, lowers = self._rocks(max(slab - 1, 0), slab, True), self._rocks(slab, slab, True)
         dry = self._slabs.within_rock[slab, columns]
         return [
-            Term(wave, P, (converted, uppers[number], lowers[number], wave), window * dry)
+            Term(wave, P, (converted, uppers(number), lowers(number), wave), window * dry)
             for number, window in self._windows(slab, columns)
-            if uppers[number] != lowers[number] and (window * dry).any()
+            if uppers(number) != lowers(number) and (window * dry).any()
             for wave in ((SV, SH) if self._horizontal else (SV,))
         ]
 
     def _windows(self, slab: int, columns: Array) -> Iterator[tuple[int, Array]]:
         numbers = self._numbers[slab]
         place = np.interp(columns / _ATOM, np.arange(len(numbers)), numbers).astype(np.float32)
-        for number in range(int(place.min()), int(np.ceil(place.max())) + 1):
-            yield number, np.maximum(1 - np.abs(place - number), 0)
+        present = np.arange(int(place.min()), np.ceil(place.max()) + 1, dtype=np.float32)
+        windows = np.maximum(1 - np.abs(place - present[:, None]), 0)
+        return enumerate(windows, int(present[0]))
 
-    def _mean_rocks(self, slab: int, parted_as: int, exact: bool = False) -> list[Rock]:
-        """A slab's rock in each molecule of slab `parted_as`.
+    def _mean_rocks(self, slab: int, parted_as: int, exact: bool = False) -> Callable[[int], Rock]:
+        """A slab's rock in each molecule of slab `parted_as`, by the molecule's number.
 
         One that is mixed is rounded unless it must be `exact`, so that many share their operators.
         """
@@ -134,11 +136,8 @@ class Molecules:
         ranges = np.maximum.reduceat(atoms, starts, 1) - np.minimum.reduceat(atoms, starts, 1)
         pure = (ranges[:6] <= 1e-6 * np.abs(means[:6])).all(axis=0) & (counts > 2)
         rock = equivalent(means, self._horizontal)
-        rows = np.array([*rock[:6], rock.azimuth if self._horizontal else 0 * counts]).T.tolist()
-        return [
-            _simplified(row, self._horizontal, exact or keep)
-            for row, keep in zip(rows, pure, strict=True)
-        ]
+        rows = np.array([*rock[:6], rock.azimuth if self._horizontal else 0 * counts]).T
+        return cache(lambda k: _simplified(rows[k].tolist(), self._horizontal, exact or pure[k]))
 
 
 def _simplified(values: list[float], horizontal: bool, exact: bool) -> Rock:

@@ -42,7 +42,7 @@ class Rock(NamedTuple):
 
     @property
     def isotropic(self) -> bool:
-        return not any(np.any(value) for value in self[3:6])
+        return not any(v.any() if isinstance(v, np.ndarray) else v for v in self[3:6])
 
     def speeds(self, angle: float) -> Array:
         """The phase speed of each mode at `angle` degrees from the vertical, in the x-z plane."""
