@@ -45,12 +45,26 @@ from elmig.cli.program import Program
             "undo the pulses, so that thin beds do not tune: give a spike for each reflector that "
             "is at least this fraction of its column's strongest",
         ),
+        Param(
+            "flat",
+            BOOLEAN,
+            "n lets the reflectors of sparse= change depth with mode and angle, as they do where "
+            "the migration's speeds are not exact",
+            default="y",
+        ),
         Param("dip", FILE_OR_NUMBER, "of the reflectors, which widens pulses", "degrees", "0"),
         Param(
             "incidence",
             choice("background", "upper"),
             "the medium that the angles are in; background for a migration's gathers, and upper "
             "for bare coefficients and those of elmig-zoeppritz",
+        ),
+        Param(
+            "side",
+            choice("mean", "upper"),
+            "what the background is: the mean of the two sides of each reflector, or the upper "
+            "one, as when the migration model lacks the target",
+            default="mean",
         ),
         Param("weights", INPUT_FILE, "inverse variances, in the gathers' shape; 0 omits a bin"),
         Param("illumination", INPUT_FILE, "a migration's, as weights within each mode"),
@@ -80,9 +94,9 @@ def main(call: Call) -> None:
     """Invert angle gathers for the contrasts in vp, vs and density.
 
     The background, vp= and vs= with any epsilon= and delta=, is the mean of the two sides of each
-    reflector; rho= is not needed. A contrast is lower less upper, over the mean. The modes and
-    angles are first brought to one pulse in depth, so that the result peaks at the contrast.
-    Too few angles to resolve the parameters are reported.
+    reflector, unless side=upper; rho= is not needed. A contrast is lower less upper, over the mean.
+    The modes and angles are first brought to one pulse in depth, so that the result peaks at the
+    contrast. Too few angles to resolve the parameters are reported.
     """
     gathers = AngleInput(call)
     pulses = gathers.pulses(call["pulse"])
@@ -101,6 +115,7 @@ def main(call: Call) -> None:
         gathers.modes,
         pulses=pulses,
         incidence=call["incidence"] or ("upper" if gathers.computed else None),
+        **call.options("side", "flat"),
         weights=gathers.like("weights"),
         illumination=gathers.like("illumination"),
         dip=gathers.on_grid("dip"),

@@ -100,6 +100,18 @@ def test_angles_in_the_background_keep_their_slowness_and_their_flux():
     assert found.values.ravel() == pytest.approx(SAND, abs=1e-4)
 
 
+def test_the_background_may_be_the_upper_rock():
+    truth, mean = drawn(200)
+    upper, _ = sides(truth, mean)
+    found = ava_invert(exact(truth, mean=mean), column(200, upper), ANGLES, side="upper")
+    assert np.abs(found.values[:, 0] - truth).max() < 1e-4
+
+    truth, mean, angles = [*SAND, -0.12, -0.06], [*MEAN, 0.15, 0.08], np.arange(0.0, 51, 2)
+    gathers, model = exact(truth, mean=mean, angles=angles), column(1, sides(truth, mean)[0])
+    found = ava_invert(gathers, model, angles, side="upper", anisotropy=True)
+    assert found.values.ravel() == pytest.approx(truth, abs=1e-3)
+
+
 def test_vti_backgrounds_and_jumps_in_anisotropy():
     mean, angles = [*MEAN, 0.15, 0.08], np.arange(0.0, 51, 2)
     gathers = exact([*SAND, 0, 0], mean=mean, angles=angles)
@@ -249,6 +261,37 @@ def test_sparse_separates_the_top_and_base_of_a_thin_bed(thickness):
     assert found[:, base] == pytest.approx(-SAND, abs=0.005)
 
 
+@pytest.mark.parametrize("misplaced", [0, 5])
+def test_sparse_follows_a_bed_that_the_migration_model_lacks(misplaced):
+    """The base is imaged by its times in the bed, so at another depth in each mode and angle."""
+    upper, lower = sides([-0.22, 0.26, -0.11])
+    p, z = np.sin(np.radians(ANGLES)) / upper[0], 5.0 * np.arange(200)
+
+    def delays(vp, vs, _):
+        down, up = np.sqrt(vp**-2 - p**2), np.sqrt(vs**-2 - p**2)
+        return np.array([2 * down, down + up])[..., None]
+
+    times, gathers = (z - 402 - [[[0]], [[misplaced]]]) * delays(*upper), 1e-9
+    top = elmig.zoeppritz(upper, lower, ANGLES).real[..., None]
+    for coefficients, delay in ((top, 0), (-top, 50 * delays(*lower))):
+        phase = (np.pi * 15 * (times - delay)) ** 2
+        gathers = gathers + coefficients * (1 - 2 * phase) * np.exp(-phase)
+    keys = {"pulses": elmig.ricker(15), "side": "upper", "sparse": 0.2, "flat": False}
+    with quietly():
+        found = ava_invert(gathers[:, :, None], column(200, upper), ANGLES, **keys).values[:, 0]
+    assert np.flatnonzero(found[0])[0] == 81
+    assert found[:, 81] == pytest.approx([-0.22, 0.26, -0.11], abs=0.005)
+
+
+def test_a_reflector_that_only_one_mode_shows_is_kept():
+    model, hidden = column(200), [-0.1, 0.15, 0.1]  # the impedance does not change
+    gathers, keys = band_limited(model, [(252, SAND), (702, hidden)])
+    with quietly():
+        found = ava_invert(gathers, model, ANGLES, sparse=0.3, flat=False, **keys).values[:, 0]
+    assert list(np.flatnonzero(found[0])) == [51, 141]
+    assert found[:, 141] == pytest.approx(hidden, abs=0.005)
+
+
 def test_sparse_doubts_a_pulse_that_is_not_that_of_the_gathers():
     gathers, keys = band_limited(column(200), [(500, SAND)], freqs=(22, 22))
     with pytest.warns(ElmigWarning) as said:
@@ -295,6 +338,8 @@ def test_blocks_threads_and_three_dimensions_change_nothing(monkeypatch):
         ({"method": "shuey"}, "not known"),
         ({"terms": 2}, "method=taylor"),
         ({"sparse": 0.1}, "with a pulse"),
+        ({"side": "lower"}, "mean or upper"),
+        ({"flat": False}, "needs sparse="),
         ({"pulses": [elmig.ricker(10)]}, "one for each"),
         ({"dip": 90}, "90 degrees"),
     ],

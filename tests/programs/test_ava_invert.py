@@ -47,6 +47,11 @@ def test_windowed_gathers_keep_their_meaning(sh, angles):
     assert windowed[0, 0, 5] == pytest.approx(slope[0], rel=0.01)
 
 
+def test_the_background_may_be_the_upper_rock(sh, angles):
+    sh("< angles.rsf elmig-ava-invert vp=3000 vs=1400 side=upper > found.rsf")
+    assert rsf.read("found.rsf")[0][:, 1, 5] == pytest.approx(TRUTH, abs=1e-4)
+
+
 def test_the_header_gives_each_mode_its_pulse_in_km(sh):
     z, bins = elmig.Axis(161, 0, 0.005, "Depth", "km"), elmig.Axis(14, 0, 3, "Angle", "degrees")
     p = np.sin(np.radians(bins.values)) / MEAN[0]
@@ -75,6 +80,7 @@ def test_mistakes_get_one_line_and_leave_nothing(sh, angles):
     for command, words in (
         (f"< angles.rsf elmig-window n3=2 n4=1 | {INVERT} std=std.rsf", "too few angles"),
         (f"< angles.rsf {INVERT} modes=SS", "has no SS"),
+        (f"< angles.rsf {INVERT} flat=n", "needs sparse="),
         (f"< angles.rsf {INVERT} weights=vp.rsf", "grids differ"),
         (f"< angles.rsf elmig-transp plane=23 | {INVERT}", "elmig-transp"),
         (f"< vp.rsf {INVERT}", "no axis of angles"),

@@ -19,6 +19,7 @@ from elmig.inversion.problem import (
     TERMS,
     codes_of,
     fit_block,
+    reference_of,
     report,
     sines_of,
 )
@@ -52,6 +53,7 @@ def ava_invert(
     method: str = "zoeppritz",
     pulses: Sequence[Wavelet] | Wavelet | None = None,
     incidence: str | None = None,
+    side: str = "mean",
     weights: ArrayLike | None = None,
     illumination: ArrayLike | None = None,
     noise: ArrayLike | None = None,
@@ -60,22 +62,24 @@ def ava_invert(
     anisotropy: bool = False,
     terms: int = 3,
     sparse: float | None = None,
+    flat: bool = True,
     dip: ArrayLike = 0.0,
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Inversion:
     """Invert `gathers` (mode, angle[, y], x, z) of reflection coefficients, which are 0 if unlit.
 
-    `background` is the mean of the two sides of each reflector. `method` "zoeppritz" fits the exact
-    coefficients and "linear" their linearisation, for dvp/vp, dvs/vs and drho/rho, and with
-    `anisotropy` for the jumps in epsilon and delta. "taylor" fits each mode with `terms` powers of
-    the sine of the angle (Druzhinin 2003, eq. C6).
+    `background` is the mean of the two sides of each reflector, or with `side="upper"` the rock
+    above it. `method` "zoeppritz" fits the exact coefficients and "linear" their linearisation, for
+    dvp/vp, dvs/vs and drho/rho, and with `anisotropy` for the jumps in epsilon and delta. "taylor"
+    fits each mode with `terms` powers of the sine of the angle (Druzhinin 2003, eq. C6).
 
     `pulses`, one or one for each mode, are the zero-phase wavelets in reflection time, as in
     `AngleGathers`; reflectors of `dip` degrees spread them in depth. The result then has one pulse
     of peak 1. With `sparse`, it has a spike for each reflector that is at least that fraction of
-    its column's strongest. Without pulses, the gathers are bare coefficients. `angles`, in degrees,
-    are in the medium that `incidence` names: "background" by default with pulses, else "upper".
+    its column's strongest; unless the gathers are `flat`, its depth may change with mode and angle.
+    Without pulses, the gathers are bare coefficients. `angles`, in degrees, are in the medium that
+    `incidence` names: "background" by default with pulses, else "upper".
 
     A bin's variance is its mode's `noise` squared, over its `weights`, and over its share of the
     largest `illumination` of its mode and sample. Without `noise`, each sample's residual gives it.
@@ -98,16 +102,14 @@ def ava_invert(
         for name, given in (("weights", weights), ("illumination", illumination))
     ]
     precision = _precision(noise, codes.size)
-    if incidence not in (None, "upper", "background"):
-        raise ElmigError(f"incidence={incidence} is not known; choose upper or background")
-    in_upper = incidence == "upper" if incidence else pulses is None
+    reference = reference_of(incidence, side, migrated=pulses is not None)
     rules = Rules(
         *_unknowns(background, method, terms, anisotropy, damping),
         absolute=noise is not None,
         robust=bool(robust),
         migrated=pulses is not None and noise is None,
     )
-    shaper = _shaper(codes, sines, pulses, sparse)
+    shaper = _shaper(codes, sines, pulses, sparse, bool(flat))
     slopes = _flat("dip", dip, (1, 1, *grid.shape), signed=True)[0, 0]
     if (np.abs(slopes) >= 90).any():
         raise ElmigError("dip reaches 90 degrees; give the reflectors' angle from the horizontal")
@@ -135,7 +137,7 @@ def ava_invert(
             cells = 2 * grid.dz * np.cos(np.radians(slopes[columns])) / vp[columns]
             block, troubles = shaper.even(block, trust, media, cells)
         for k, rows in enumerate(groups):
-            found = fit_block(rules, codes[rows], sines, in_upper, block[rows], trust[rows], media)
+            found = fit_block(rules, codes[rows], sines, reference, block[rows], trust[rows], media)
             for whole, part in zip((values[k], deviations[k], status[k]), found, strict=True):
                 whole[..., columns, :] = part.reshape(*part.shape[:-1], -1, grid.nz)
         residual[:, :, columns] = trust.reshape(*shape[:2], -1, grid.nz)
@@ -206,13 +208,21 @@ def _unknowns(
 
 
 def _shaper(
-    codes: Array, sines: Array, pulses: Sequence[Wavelet] | Wavelet | None, sparse: float | None
+    codes: Array,
+    sines: Array,
+    pulses: Sequence[Wavelet] | Wavelet | None,
+    sparse: float | None,
+    flat: bool,
 ) -> CommonPulse | Reflectors | None:
     if sparse is not None and (pulses is None or not 0 < sparse <= 1):
         raise ElmigError("sparse= is a fraction up to 1, for gathers with a pulse; see freq=")
+    if not (flat or sparse):
+        raise ElmigError("flat=n follows reflectors, so it needs sparse=; try sparse=0.2")
     if pulses is None:
         return None
     each = [pulses] * codes.size if isinstance(pulses, Wavelet) else list(pulses)
     if len(each) != codes.size:
         raise ElmigError(f"there are {len(each)} pulses for {codes.size} modes; give one for each")
-    return Reflectors(codes, sines, each, sparse) if sparse else CommonPulse(codes, sines, each)
+    if sparse:
+        return Reflectors(codes, sines, each, sparse, flat)
+    return CommonPulse(codes, sines, each)

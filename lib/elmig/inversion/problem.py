@@ -24,6 +24,23 @@ class Fit(NamedTuple):
     status: Array
 
 
+class Reference(NamedTuple):
+    """Whether the angles are `in_upper` medium, and whether the background is the rock `above`."""
+
+    in_upper: bool
+    above: bool
+
+
+def reference_of(incidence: str | None, side: str, migrated: bool) -> Reference:
+    """What `ava_invert`'s `incidence` and `side` mean, for gathers that may be `migrated`."""
+    if incidence not in (None, "upper", "background"):
+        raise ElmigError(f"incidence={incidence} is not known; choose upper or background")
+    if side not in ("mean", "upper"):
+        raise ElmigError(f"side={side} is not known; choose mean or upper")
+    above = side == "upper"
+    return Reference(above or (incidence == "upper" if incidence else not migrated), above)
+
+
 def codes_of(modes: Sequence[str]) -> Array:
     """The kernels' numbers for `modes`."""
     if not modes or not set(modes) <= set(MODES) or len(set(modes)) < len(modes):
@@ -45,7 +62,7 @@ def fit_block(
     rules: descent.Rules,
     codes: Array,
     sines: Array,
-    in_upper: bool,
+    reference: Reference,
     gathers: Array,
     weights: Array,
     background: Array,
@@ -54,7 +71,7 @@ def fit_block(
     n, samples = sines.size, gathers.shape[2]
     slowness, scale = np.zeros((2, 2, n))
     point = Point(
-        sines, in_upper, np.zeros(3), slowness, scale, np.zeros(4 * n), np.zeros(4 * n, int)
+        sines, *reference, np.zeros(3), slowness, scale, np.zeros(4 * n), np.zeros(4 * n, int)
     )
     arrays = [*np.zeros((6, 4 * n)), np.zeros(4 * n, int), *np.zeros((4, MOST))]
     work = descent.Work._make([*arrays, np.zeros((MOST, 4 * n)), *np.zeros((2, MOST, MOST))])

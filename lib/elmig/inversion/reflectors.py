@@ -3,6 +3,9 @@
 Every bin of a column is a sum of pulses at depths that all bins share. Reflectors are added one at
 a time where they explain most, and after each, all depths are moved to fit best. The coefficients
 follow from the depths by linear least squares (variable projection; Golub and Pereyra 1973).
+
+Where the migration's speeds are wrong, a reflector's depth changes with mode and angle. Each mode
+is then fitted alone, with a near and a far depth for each reflector, before the modes are paired.
 """
 
 from collections import Counter
@@ -18,6 +21,8 @@ from elmig.inversion.pulses import ratios_of
 _MOST = 30  # reflectors in a column; the cost grows as their square
 _CLOSEST = 0.2  # periods of the shortest pulse at normal incidence; nearer pairs grow without bound
 _MOST_CANCELLED = 3.0  # the reflectors' own energies, over that of the column
+_PAIRED = 0.25  # periods of the longest pulse, within which two modes see the same reflector
+_STEEPEST = 0.94  # a sine, beyond which residual moveout grows no more
 _MOVES = 6
 _SAMPLES = 2048  # in a table of a pulse
 _CROWDED = (
@@ -31,16 +36,20 @@ _CANCELLING = (
 
 
 class _Column(NamedTuple):
-    """The (bin, z) samples of a column, the roots of their weights, and their times."""
+    """The (bin, z) samples of a column, the roots of their weights, and their times.
+
+    A reflector's depth in each bin is a `blend` (bin, end) of its depths at one or two ends.
+    """
 
     data: Array
     roots: Array
     times: Array
     modes: Array
+    blend: Array
 
 
 class _Trial(NamedTuple):
-    """Reflectors at `depths`, in samples, and what follows from that."""
+    """Reflectors at `depths` (end, reflector), in samples, and what follows from that."""
 
     depths: Array
     coefficients: Array
@@ -51,10 +60,15 @@ class _Trial(NamedTuple):
 
 
 class Reflectors:
-    """Finds the reflectors that are at least the fraction `least` of their column's strongest."""
+    """Finds the reflectors that are at least the fraction `least` of their column's strongest.
 
-    def __init__(self, codes: Array, sines: Array, pulses: Sequence[Wavelet], least: float) -> None:
-        self._codes, self._sines, self._least = codes, sines, least
+    If the gathers are `flat`, each lies at one depth in every bin.
+    """
+
+    def __init__(
+        self, codes: Array, sines: Array, pulses: Sequence[Wavelet], least: float, flat: bool
+    ) -> None:
+        self._codes, self._sines, self._least, self._flat = codes, sines, least, flat
         self._frequencies = np.array([pulse.frequency for pulse in pulses])
         reach = max((pulse.samples.size - 1) * pulse.dt / 2 for pulse in pulses)
         self._lag = max(min(reach, 8 / self._frequencies.min()), 1e-9) / _SAMPLES
@@ -76,40 +90,89 @@ class Reflectors:
         ratios, usable = ratios_of(self._codes, self._sines, background)
         out, size = np.zeros_like(gathers), (-1, *cells.shape)
         data, trust, ratios = (a.reshape(size) for a in (gathers, weights * usable, ratios))
-        modes = np.repeat(np.arange(self._codes.size), self._sines.size)
+        modes, angles = np.divmod(np.arange(len(data)), self._sines.size)
+        sets = [modes >= 0] if self._flat else [modes == m for m in range(self._codes.size)]
         troubles: Counter[str] = Counter()
         for k, cell in enumerate(cells):
-            if not (lit := trust[:, k].any(axis=1)).any():
+            lit = trust[:, k].any(axis=1)
+            if not (groups := [np.flatnonzero(lit & one) for one in sets if lit[one].any()]):
                 continue
-            spans = ratios[lit, k] * cell / self._lag
-            roots = np.sqrt(trust[lit, k] / trust[:, k].max(), dtype=float)
+            spans = ratios[:, k] * cell / self._lag
+            roots = np.sqrt(trust[:, k] / trust[:, k].max(), dtype=float)
             times = np.cumsum(spans, axis=1, dtype=float) - spans / 2
-            column = _Column(data[lit, k] * roots, roots, times, modes[lit])
-            found = self._search(column)
-            troubles[_CROWDED] += found.depths.size > _MOST
-            troubles[_CANCELLING] += bool(found.energy > _MOST_CANCELLED * np.sum(column.data**2))
-            below = np.ceil(found.depths - 0.01).astype(int)
-            spikes = found.coefficients * (roots[:, below] > 0)
-            sizes = np.linalg.norm(spikes * roots[:, below], axis=0)
+            whole = data[:, k] * roots, roots, times, modes
+            columns = [
+                _Column._make([*(a[g] for a in whole), self._blend(angles[g])]) for g in groups
+            ]
+            fits = [self._search(column) for column in columns]
+            troubles[_CROWDED] += any(fit.depths.shape[1] > _MOST for fit in fits)
+            energy = sum(fit.energy for fit in fits)
+            troubles[_CANCELLING] += bool(energy > _MOST_CANCELLED * np.sum(whole[0] ** 2))
+
+            depths, coefficients = self._pair(columns, fits)
+            below = np.ceil(depths - 0.01).astype(int)
+            spikes = coefficients * (roots[lit][:, below] > 0)
+            sizes = np.linalg.norm(spikes * roots[lit][:, below], axis=0)
             kept = sizes >= self._least * sizes.max(initial=0)
             out.reshape(size)[:, k][np.ix_(lit, below[kept])] = spikes[:, kept]
         return out, troubles
 
+    def _blend(self, angles: Array) -> Array:
+        """A wrong speed moves a reflector by about the squared tangent of the angle."""
+        tangents = np.tan(np.arcsin(np.minimum(self._sines[angles], _STEEPEST))) ** 2
+        if self._flat or not np.ptp(tangents):
+            return np.ones((angles.size, 1))
+        far = (tangents - tangents.min()) / np.ptp(tangents)
+        return np.column_stack([1 - far, far])
+
+    def _period(self, column: _Column) -> Array:
+        """The samples in a period of the shortest pulse, at each depth."""
+        times = column.times
+        lags = np.gradient(times, axis=1) if times.shape[1] > 1 else np.ones_like(times)
+        return np.asarray(
+            1 / (lags * self._lag * self._frequencies[column.modes, None]).max(axis=0)
+        )
+
+    def _pair(self, columns: Sequence[_Column], fits: Sequence[_Trial]) -> tuple[Array, Array]:
+        """The depths of all the fits' reflectors, and their coefficients (bin, reflector).
+
+        Each has its near depth in the first fit that found it. The other fits give it those of
+        their nearest reflector, or with none near, whatever they left unexplained there.
+        """
+        reach = np.maximum(_PAIRED * np.max([self._period(one) for one in columns], axis=0), 1)
+        depths, places = np.zeros(0), []
+        for fit in fits:
+            near, place = fit.depths[0], np.full(fit.depths.shape[1], -1)
+            gaps = np.abs(near[:, None] - depths) / reach[np.rint(depths).astype(int)]
+            while gaps.min(initial=np.inf) <= 1:
+                own, other = np.unravel_index(gaps.argmin(), gaps.shape)
+                place[own], gaps[own], gaps[:, other] = other, np.inf, np.inf
+            new = place < 0
+            place[new], depths = depths.size + np.arange(new.sum()), np.append(depths, near[new])
+            places.append(place)
+        found = []
+        for column, fit, place in zip(columns, fits, places, strict=True):
+            found.append(np.zeros((len(column.data), depths.size)))
+            found[-1][:, place] = fit.coefficients
+            rest = column._replace(data=fit.residual, blend=np.ones((len(column.data), 1)))
+            for k in np.setdiff1d(np.arange(depths.size), place):
+                found[-1][:, k] = self._fit(rest, depths[None, [k]]).coefficients[:, 0]
+        return depths, np.concatenate(found)
+
     def _search(self, column: _Column) -> _Trial:
-        nz = column.data.shape[1]
-        cycles = np.gradient(column.times, axis=1) if nz > 1 else np.ones_like(column.times)
-        cycles *= self._lag * self._frequencies[column.modes, None]
-        apart = np.maximum(_CLOSEST / cycles.max(axis=0), 1.0)
-        best = _Trial(np.zeros(0), column.data[:, :0], column.data, np.inf, 0.0, np.zeros(0))
+        z, none = np.arange(column.data.shape[1]), np.zeros((column.blend.shape[1], 0))
+        apart = np.maximum(_CLOSEST * self._period(column), 1.0)
+        best = _Trial(none, column.data[:, :0], column.data, np.inf, 0.0, none)
         strongest = 0.0
-        while best.depths.size <= _MOST:
+        while best.depths.shape[1] <= _MOST:
             energy = np.sum(best.residual**2, axis=0)
-            energy[(np.abs(np.arange(nz) - best.depths[:, None]) < apart).any(axis=0)] = 0
+            first, last = best.depths.min(axis=0)[:, None], best.depths.max(axis=0)[:, None]
+            energy[((z > first - apart) & (z < last + apart)).any(axis=0)] = 0
             strongest = max(strongest, energy.max())
             # An overlapping pair is at first fitted as one, which hides part of the second.
             if energy.max() <= (self._least / 2) ** 2 * strongest:
                 break
-            depths = np.sort(np.append(best.depths, energy.argmax()))
+            depths = np.sort(np.insert(best.depths, 0, energy.argmax(), axis=1))
             best = self._settle(column, self._fit(column, depths), apart)
         return best
 
@@ -118,9 +181,9 @@ class Reflectors:
         share = 1.0
         for _ in range(_MOVES):
             gap = apart[np.rint(best.depths).astype(int)]
-            room = np.maximum(np.diff(best.depths) - gap[1:], 0) / 2
-            step = np.clip(share * best.step, -gap, gap)
-            step = np.clip(step, -np.append(np.inf, room), np.append(room, np.inf))
+            room = np.maximum(np.diff(best.depths) - gap[:, 1:], 0) / 2
+            room = np.pad(room, [(0, 0), (1, 1)], constant_values=np.inf)
+            step = np.clip(np.clip(share * best.step, -gap, gap), -room[:, :-1], room[:, 1:])
             if np.abs(step).max() < 0.01:
                 break
             trial = self._fit(column, np.clip(best.depths + step, 0, apart.size - 1))
@@ -128,10 +191,12 @@ class Reflectors:
         return best
 
     def _fit(self, column: _Column, depths: Array) -> _Trial:
-        times, last = column.times, column.times.shape[1] - 1
-        above = np.minimum(depths.astype(int), max(last - 1, 0))
-        rates = times[:, np.minimum(above + 1, last)] - times[:, above]
-        lags = times[:, None] - (times[:, above] + (depths - above) * rates)[..., None]
+        times, last, blend = column.times, column.times.shape[1] - 1, column.blend
+        each = blend @ depths
+        above = np.minimum(each.astype(int), max(last - 1, 0))
+        start, end = (np.take_along_axis(times, np.minimum(above + k, last), 1) for k in (0, 1))
+        rates = end - start
+        lags = times[:, None] - (start + (each - above) * rates)[..., None]
         index = np.minimum(np.abs(lags) + 0.5, _SAMPLES).astype(int)
         index += (column.modes * self._tables.shape[1])[:, None, None]
         roots, table = column.roots[:, None], self._tables.ravel()
@@ -142,15 +207,15 @@ class Reflectors:
         gram = pulses @ pulses.swapaxes(1, 2)
         own = np.diagonal(gram, axis1=1, axis2=2)
         ridge = 1e-4 * own + 1e-12
-        inverse = np.linalg.inv(gram + ridge[..., None] * np.eye(depths.size))
+        inverse = np.linalg.inv(gram + ridge[..., None] * np.eye(depths.shape[1]))
         coefficients = inverse @ (pulses @ column.data[..., None])
         residual = column.data - (coefficients.swapaxes(1, 2) @ pulses)[:, 0]
         slopes *= coefficients
         mixed = slopes @ pulses.swapaxes(1, 2)
-        normal = np.sum(
-            slopes @ slopes.swapaxes(1, 2) - mixed @ inverse @ mixed.swapaxes(1, 2), axis=0
-        )
+        curvature = slopes @ slopes.swapaxes(1, 2) - mixed @ inverse @ mixed.swapaxes(1, 2)
+        normal = np.einsum("be,bf,brs->erfs", blend, blend, curvature).reshape(depths.size, -1)
         normal += (1e-6 * np.trace(normal) + 1e-30) * np.eye(depths.size)
-        step = np.linalg.solve(normal, np.sum(slopes @ residual[..., None], axis=0)[:, 0])
+        pull = blend.T @ (slopes @ residual[..., None])[..., 0]
+        step = np.linalg.solve(normal, pull.ravel()).reshape(depths.shape)
         misfit, energy = np.sum(residual**2), np.sum(own * coefficients[..., 0] ** 2)
         return _Trial(depths, coefficients[..., 0], residual, misfit, energy, step)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from elmig.axis import Array
 from elmig.inversion.kernels.reflection import (
+    beneath,
     displacement_ratio,
     is_possible,
     reflect,
@@ -27,6 +28,8 @@ class Point(NamedTuple):
     sines: Array
     in_upper: bool
     """Whether angles and amplitudes are those in the upper medium, and not in the background."""
+    above: bool
+    """Whether the background is the upper medium, and not the mean of the two."""
     background: Array
     """vs / vp, epsilon, delta."""
     slowness: Array
@@ -52,7 +55,11 @@ def aim(point: Point, zeros: Array, shear: bool) -> None:
 @kernel
 def predict(point: Point, count: int, contrasts: Array, out: Array) -> bool:
     """Put the exact coefficients of the first `count` lit bins in `out`, if they all have one."""
-    upper, lower = rock(point.background, contrasts, -0.5), rock(point.background, contrasts, 0.5)
+    if point.above:
+        upper, lower = rock(point.background, contrasts, 0.0), beneath(point.background, contrasts)
+    else:
+        upper = rock(point.background, contrasts, -0.5)
+        lower = rock(point.background, contrasts, 0.5)
     widest = max(abs(contrasts[0]), abs(contrasts[1]), abs(contrasts[2]))
     if not (widest < _WIDEST and is_possible(upper) and is_possible(lower)):
         return False

@@ -28,11 +28,26 @@ _FLUID = 1e-6  # a vs / vp whose coefficients are those of a fluid, to as many d
 @inline
 def rock(background: Array, contrasts: Array, share: float) -> Rock:
     """The `background` (vs / vp, epsilon, delta), moved by a `share` of the five `contrasts`."""
-    a33 = (1 + share * contrasts[0]) ** 2
-    a55 = (max(background[0], _FLUID) * (1 + share * contrasts[1])) ** 2
-    epsilon, delta = background[1] + share * contrasts[3], background[2] + share * contrasts[4]
+    vp, vs, rho = 1 + share * contrasts[0], 1 + share * contrasts[1], 1 + share * contrasts[2]
+    return _moved(background, vp, vs, rho, share * contrasts[3], share * contrasts[4])
+
+
+@inline
+def beneath(background: Array, c: Array) -> Rock:
+    """The rock that makes the five contrasts `c` with the `background` above it."""
+    vp, vs, rho = (2 + c[0]) / (2 - c[0]), (2 + c[1]) / (2 - c[1]), (2 + c[2]) / (2 - c[2])
+    return _moved(background, vp, vs, rho, c[3], c[4])
+
+
+@inline
+def _moved(
+    background: Array, vp: float, vs: float, rho: float, depsilon: float, ddelta: float
+) -> Rock:
+    """The `background`, with its speeds and density multiplied and its anisotropy added to."""
+    a33, a55 = vp**2, (max(background[0], _FLUID) * vs) ** 2
+    epsilon, delta = background[1] + depsilon, background[2] + ddelta
     a13 = math.sqrt((a33 - a55) * (a33 * (1 + 2 * delta) - a55)) - a55
-    return a33 * (1 + 2 * epsilon), a13, a33, a55, 1 + share * contrasts[2]
+    return a33 * (1 + 2 * epsilon), a13, a33, a55, rho
 
 
 @inline
