@@ -1,6 +1,6 @@
 """Draw the peaks of angle gathers beside the exact coefficients, and print their largest errors.
 
-python curves.py FIGURE LAYERS[,HORIZONS] GATHERS ILLUMINATION [GATHERS ILLUMINATION ...]
+python curves.py FIGURE enforce|report LAYERS[,HORIZONS] [GATHERS ILLUMINATION] ...
 
 Each peak is that of the gathers' mean along the interface, weighted by illumination.
 """
@@ -34,7 +34,7 @@ def peaks(gathers, illumination, z, depths):
     return largest / np.where(weights > 0, weights, np.nan)
 
 
-def main(path, tables, *files):
+def main(path, duty, tables, *files):
     rocks, tops = read_layers(*tables.split(","))
     rocks = list(zip(*(rocks[name] for name in ("vp", "vs", "rho")), strict=True))
     figure, passed = Figure((10, 3.6 * len(tops)), layout="constrained"), True
@@ -63,8 +63,10 @@ def main(path, tables, *files):
             passed &= bool(worst <= allowed)
     panels[0, 0].legend()
     figure.savefig(path, dpi=200)
-    return 0 if passed else "a coefficient is too far from the exact one, or is unlit"
+    if not passed:
+        tell = sys.exit if duty == "enforce" else print
+        tell("a coefficient is too far from the exact one, or is unlit")
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+    main(*sys.argv[1:])

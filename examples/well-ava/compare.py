@@ -1,7 +1,7 @@
 """Draw the inverted contrasts beside the log's own, print how well they agree, and check that.
 
-Usage: compare.py FREQ CREDIT. Nothing is fitted: the log's contrasts get the pulse that
-docs/inversion.md describes.
+Usage: compare.py FREQ CREDIT enforce|report. Nothing is fitted: the log's contrasts get the pulse
+that docs/inversion.md describes.
 """
 
 import sys
@@ -106,10 +106,11 @@ def blocked(freq, credit):
     return {"the strong blocks' dvp/vp and dvs/vs are within 15%": fraction.max() < 0.15}
 
 
-def main(freq, credit):
+def main(freq, credit, duty):
     claims = band_limited(float(freq), credit) | blocked(float(freq), credit)
     if failed := [claim for claim, holds in claims.items() if not holds]:
-        sys.exit(f"it is not so that {'; nor that '.join(failed)}")
+        tell = sys.exit if duty == "enforce" else print
+        tell(f"it is not so that {'; nor that '.join(failed)}")
 
 
 if __name__ == "__main__":
