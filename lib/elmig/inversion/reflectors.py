@@ -10,6 +10,7 @@ is then fitted alone, with a near and a far depth for each reflector, before the
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -57,6 +58,13 @@ class _Trial(NamedTuple):
     misfit: float
     energy: float
     step: Array
+
+
+def _within(step: Array, depths: Array, gap: Array, share: float) -> Array:
+    """A `step` in `depths`, cut to a `share` of the room that neighbours leave beyond the `gap`."""
+    room = share * np.maximum(np.diff(depths) - gap[:, 1:], 0)
+    room = np.pad(room, [(0, 0), (1, 1)], constant_values=np.inf)
+    return np.asarray(np.clip(step, -room[:, :-1], room[:, 1:]))
 
 
 class Reflectors:
@@ -174,6 +182,16 @@ class Reflectors:
                 break
             depths = np.sort(np.insert(best.depths, 0, energy.argmax(), axis=1))
             best = self._settle(column, self._fit(column, depths), apart)
+        return best if self._flat else self._hop(column, best, apart)
+
+    def _hop(self, column: _Column, best: _Trial, apart: Array) -> _Trial:
+        """Try each reflector half a period up and down, as one mode alone may take a side lobe."""
+        for k, way in product(range(best.depths.shape[1]), (-0.5, 0.5)):
+            gap, step = apart[np.rint(best.depths).astype(int)], np.zeros_like(best.depths)
+            step[:, k] = way * gap[:, k] / _CLOSEST
+            depths = np.clip(best.depths + _within(step, best.depths, gap, 1), 0, apart.size - 1)
+            trial = self._settle(column, self._fit(column, depths), apart)
+            best = trial if trial.misfit < best.misfit else best
         return best
 
     def _settle(self, column: _Column, best: _Trial, apart: Array) -> _Trial:
@@ -181,9 +199,7 @@ class Reflectors:
         share = 1.0
         for _ in range(_MOVES):
             gap = apart[np.rint(best.depths).astype(int)]
-            room = np.maximum(np.diff(best.depths) - gap[:, 1:], 0) / 2
-            room = np.pad(room, [(0, 0), (1, 1)], constant_values=np.inf)
-            step = np.clip(np.clip(share * best.step, -gap, gap), -room[:, :-1], room[:, 1:])
+            step = _within(np.clip(share * best.step, -gap, gap), best.depths, gap, 0.5)
             if np.abs(step).max() < 0.01:
                 break
             trial = self._fit(column, np.clip(best.depths + step, 0, apart.size - 1))
