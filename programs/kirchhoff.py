@@ -6,7 +6,14 @@ from typing import Any
 from elmig import units
 from elmig.axis import Axis
 from elmig.cli.call import Call
-from elmig.cli.images import ANGLE_KEYS, ImageOutputs, image_header, require_velocity
+from elmig.cli.images import (
+    ANGLE_KEYS,
+    DOMAIN,
+    ImageOutputs,
+    domain_of,
+    image_header,
+    require_velocity,
+)
 from elmig.cli.models import ModelKeys
 from elmig.cli.params import (
     BOOLEAN,
@@ -22,6 +29,7 @@ from elmig.cli.params import (
     list_of,
 )
 from elmig.cli.program import Program
+from elmig.cli.runs import RUN_KEYS, run_options, whole
 from elmig.cli.surveys import Gathers, SurveyKeys, read_real
 from elmig.cli.targets import TARGET_KEYS, grid_of, target_of
 from elmig.errors import ElmigError
@@ -33,12 +41,7 @@ PARAMS = [
         "the incident and then the scattered wave of each image; with adj=n, the input's",
         default="PP,PS",
     ),
-    Param(
-        "domain",
-        choice("shot", "receiver"),
-        "the gathers to migrate; receiver sums over the sources, by reciprocity, and is the "
-        "default for one receiver a shot or an input that is sorted by receiver",
-    ),
+    DOMAIN,
     Param(
         "spreading", choice("2d", "2.5d"), "2.5d for point sources, as in the field", default="2d"
     ),
@@ -69,6 +72,7 @@ PARAMS = [
     Param("tables", INPUT_FILES, "traveltimes from eikonal or raytrace, in place of its own"),
     Param("adj", BOOLEAN, "n models gathers from reflectivity, and y is the exact adjoint of that"),
     Param("niter", WHOLE, "iterations of least-squares migration on that pair", default="0"),
+    *RUN_KEYS,
 ]
 
 
@@ -116,6 +120,7 @@ def main(call: Call) -> None:
 
     from elmig.diffraction.operator import Kirchhoff
     from elmig.diffraction.true_amplitude import migrate
+    from elmig.runs.campaign import stoppable
 
     operator = Kirchhoff(
         model,
@@ -126,15 +131,16 @@ def main(call: Call) -> None:
         modes=call["modes"],
         target=target,
         dip=dip,
-        domain=call["domain"] or ("receiver" if gathers.by_receiver else None),
+        domain=domain_of(call, gathers),
         **_options(call, earth.length),
     )
     if call["niter"]:
-        outputs.write(operator.least_squares(gathers, call["niter"]))
+        outputs.write(whole(operator.least_squares(gathers, call["niter"])))
     elif call["adj"]:
-        outputs.write(operator.adjoint(gathers))
+        outputs.write(whole(operator.adjoint(gathers)))
     else:
-        products = migrate(operator, gathers, outputs.angles, call["ava"] and call["afit"])
+        afit = call["ava"] and call["afit"]
+        products = whole(stoppable(migrate)(operator, gathers, outputs.angles, afit))
         outputs.write(products.migrated)
         if call["ava"]:
             ava.write(products.fitted)
@@ -167,7 +173,7 @@ def _model(call: Call) -> None:
         target=target,
         **_options(call, earth.length),
     )
-    with closing(operator.forward(images, time.n)) as shots:
+    with closing(whole(operator.forward(images, time.n))) as shots:
         output.write_all(shots)
 
 
@@ -181,4 +187,5 @@ def _options(call: Call, length: float) -> dict[str, Any]:
         "progress": call.progress(),
         **call.options("spreading", "transmission", "polarization", "amax", "dmax", "antialias"),
         **call.options("whiten", "arrivals", "threads"),
+        **run_options(call),
     }

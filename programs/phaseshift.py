@@ -9,6 +9,7 @@ from elmig.cli.keys import FD_KEYS
 from elmig.cli.models import ModelKeys
 from elmig.cli.params import BOOLEAN, POSITIVE, Param, choice, list_of
 from elmig.cli.program import Program
+from elmig.cli.runs import RUN_KEYS, run_options, whole
 from elmig.cli.surveys import Gathers
 from elmig.oneway.modes import METHODS, MODES, default_method, default_modes
 
@@ -46,6 +47,7 @@ from elmig.oneway.modes import METHODS, MODES, default_method, default_modes
         Param("zstep", POSITIVE, "the depth step; by default as long as the wavelet allows", "m"),
         *(key for key in FD_KEYS if key.name == "aperture"),
         *ANGLE_KEYS,
+        *RUN_KEYS,
     ],
     model=True,
     survey=True,
@@ -89,8 +91,9 @@ def main(call: Call) -> None:
         angles=outputs.angles,
         progress=call.progress(),
         **call.options("ic", "conversions", "threads"),
+        **run_options(call),
     )
-    outputs.write(result)
+    outputs.write(whole(result))
 
 
 def _unflipped(gathers: Gathers) -> Iterator[Array]:

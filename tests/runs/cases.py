@@ -1,5 +1,6 @@
 """One small survey, and each of the methods that run through it."""
 
+from collections.abc import Generator
 from functools import cache
 
 import numpy as np
@@ -16,6 +17,7 @@ SURVEY = Survey(line(SOURCES, 15), line(RECEIVERS, 15), ricker(7))
 MODEL = uniform(ISOTROPIC[0], GRID)
 EARTH = "vp=2200 vs=1100 rho=2000 nz=25 dz=15 nx=41 dx=15"
 ANGLES = Axis(3, 5, 10)
+IMAGES = np.broadcast_to(GRID.z.values == 210, (2, *GRID.shape))
 
 
 @cache
@@ -46,9 +48,22 @@ def modelling(model=None, **options):
     return elmig.fdmod(model or two_layers(*ISOTROPIC, 215, GRID), SURVEY, nt=NT, dt=DT, **options)
 
 
+def operator(**options):
+    return elmig.Kirchhoff(MODEL, SURVEY, dt=DT, **options)
+
+
+def stacked(gathers):
+    return np.stack(list(gathers)) if isinstance(gathers, Generator) else gathers
+
+
 METHODS = {
     "fdmod": modelling,
     "rtm": migration("rtm", ic="potential", angles=ANGLES, aperture=30),
+    "kirchhoff": migration("kirchhoff", angles=ANGLES),
+    "kirchhoff by receiver": migration("kirchhoff", domain="receiver"),
+    "kirchhoff modelling": lambda **options: stacked(operator(**options).forward(IMAGES, NT)),
+    "least squares": lambda **options: operator(**options).least_squares(shots(), 2),
+    "phaseshift": migration("phaseshift", angles=ANGLES),
 }
 
 

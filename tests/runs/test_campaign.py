@@ -51,7 +51,8 @@ def test_parts_join_to_the_result_of_one_run(name, tmp_path):
 @every_method
 def test_a_dry_run_does_no_work(name, tmp_path):
     estimate = METHODS[name](dryrun=True, checkpoint=tmp_path / "kept", progress=pytest.fail)
-    assert (estimate.grid, estimate.gathers) == (cases.GRID, SURVEY.shots)
+    assert estimate.grid == cases.GRID
+    assert estimate.gathers == (SURVEY.channels if "receiver" in name else SURVEY.shots)
     assert estimate.points == pytest.approx(1100 / (2.5 * 7) / 15, rel=0.02)
     assert estimate.work > 0
     assert not list(tmp_path.iterdir())

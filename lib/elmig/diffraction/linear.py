@@ -1,16 +1,17 @@
 """Kirchhoff modelling, its adjoint, and least-squares migration on that pair."""
 
 from collections.abc import Generator, Iterable, Iterator
+from functools import partial
 
 import numpy as np
 from scipy.ndimage import gaussian_filter
 from scipy.sparse.linalg import LinearOperator, cg
 
 from elmig.axis import Array, Axis
-from elmig.diffraction.paths import Part, Paths, live_traces
+from elmig.diffraction.paths import Part, Paths
 from elmig.diffraction.settings import Settings, solid
-from elmig.diffraction.store import Key, Legs
-from elmig.diffraction.summation import Summation
+from elmig.diffraction.summation import Summation, campaign_of
+from elmig.diffraction.true_amplitude import migrate_gather
 from elmig.errors import ElmigError
 from elmig.shots import Team
 
@@ -24,33 +25,36 @@ class Pair:
         for key in ("transmission", "polarization", "omit", "whiten"):
             if getattr(settings, key):
                 raise ElmigError(f"{key}= is for true-amplitude migration, not for adj= or niter=")
-        self._run = Summation(settings, time, modelling=True, passes=passes)
+        self._campaign = campaign_of(settings, time, passes, modelling=True)
+        self._run, self._again = self._campaign.setup, passes > 1
         self._solid = solid(settings)
         self._gathers = self._run.acquisition.gathers
 
     def forward(self, images: Array) -> Generator[Array, None, None]:
         """Each shot's gather (channel, receiver, time)."""
-        run, size = self._run, float(np.abs(images).max()) or 1.0
-        tiles = self._cut(images / size)
+        size = float(np.abs(images).max()) or 1.0
+        shots = self._campaign.stream(partial(_model, tiles=self._cut(images / size), size=size))
 
-        def work(number: int, legs: dict[Key, Legs], _: object, team: Team) -> Array:
-            channels = self._gathers[number].channels
-            traces = Paths(run, number, legs, channels >= 0).model(tiles, len(channels), team)
-            shot = np.zeros((len(traces), run.settings.survey.channels, run.time.n), np.float32)
-            shot[:, channels] = traces * np.float64(size * run.unit)
-            return shot
+        def reported() -> Generator[Array, None, None]:
+            yield from shots
+            self._run.report()
 
-        return run.each(work, self._gathers)
+        return reported()
 
     def adjoint(self, shots: Iterator[Array]) -> Array:
         """The images of gathers (channel, receiver, time)."""
-        return self._adjoint(shots, [])[0] * self._run.unit
+        with self._campaign:
+            return self._adjoint(shots, [])[0] * self._run.unit
 
     def least_squares(self, shots: Iterator[Array], niter: int) -> Array:
         """The reflectivity after `niter` steps of conjugate gradients on the normal equations.
 
         The data are read once. Dead traces and what was muted are left out of the misfit.
         """
+        with self._campaign:
+            return self._least_squares(shots, niter)
+
+    def _least_squares(self, shots: Iterator[Array], niter: int) -> Array:
         run = self._run
         windows: list[Array] = []
         image, energy = self._adjoint(shots, windows)
@@ -62,15 +66,8 @@ class Pair:
 
         def normal(vector: Array) -> Array:
             size = np.abs(vector).max()
-            tiles = self._cut(vector.reshape(image.shape) / size)
-
-            def work(number: int, legs: dict[Key, Legs], ends: Array, team: Team) -> list[Part]:
-                paths, samples = Paths(run, number, legs, ends[0] <= ends[1]), np.arange(run.time.n)
-                traces = paths.model(tiles, ends.shape[1], team)
-                traces *= (ends[0, :, None] <= samples) & (samples <= ends[1, :, None])
-                return paths.migrate(traces, None, team)
-
-            return np.asarray(self._total(run.each(work, windows))[0].ravel() * size)
+            work = partial(_remigrate, self._cut(vector.reshape(image.shape) / size))
+            return np.asarray(self._total(work, windows)[0].ravel() * size)
 
         shape = (image.size, image.size)
         operator = LinearOperator(shape, matvec=normal, dtype=np.float64)
@@ -90,24 +87,44 @@ class Pair:
                 windows.append(np.array([heard.argmax(axis=1), last], np.int32))
                 yield shot[:, gather.channels]
 
-        def work(number: int, legs: dict[Key, Legs], traces: Array, team: Team) -> list[Part]:
-            return Paths(run, number, legs, live_traces(traces)).migrate(traces, None, team)
-
-        return self._total(run.each(work, jobs()))
+        return self._total(partial(migrate_gather, None, self._again), jobs())
 
     def _cut(self, images: Array) -> Array:
         return np.array([self._run.tiling.cut(image) for image in images * self._solid])
 
-    def _total(self, gathers: Iterable[list[Part]]) -> tuple[Array, Array]:
+    def _total(self, work: "partial[list[Part]]", jobs: Iterable[Array]) -> tuple[Array, Array]:
         """The sum of the gathers' images, and of their squared weights."""
         tiling = self._run.tiling
         sums = np.zeros((len(self._solid), *tiling.shape))
         energy = np.zeros(sums.shape[:2])
-        for parts in gathers:
+
+        def add(parts: list[Part]) -> None:
             for k, part in enumerate(parts):
                 places, first = np.unique(part.places, return_index=True)
                 if len(places):
                     sums[k, places] += np.add.reduceat(part.tiles, first)
                     energy[k, places] += np.add.reduceat(part.energy, first)
-        energy = np.broadcast_to(energy[..., None, None], sums.shape)
-        return tiling.join(sums) * self._solid, tiling.join(energy)
+
+        self._campaign.total(work, jobs, {"images": sums, "energy": energy}, add)
+        self._run.report()
+        spread = np.broadcast_to(energy[..., None, None], sums.shape)
+        return tiling.join(sums) * self._solid, tiling.join(spread)
+
+
+def _model(run: Summation, number: int, _: None, team: Team, tiles: Array, size: float) -> Array:
+    """One shot's gather, from reflectivity that is `size` times the `tiles`."""
+    channels = run.acquisition.gathers[number].channels
+    with run.legs(number, team, again=False) as legs:
+        traces = Paths(run, number, legs, channels >= 0).model(tiles, len(channels), team)
+    shot = np.zeros((len(traces), run.settings.survey.channels, run.time.n), np.float32)
+    shot[:, channels] = traces * np.float64(size * run.unit)
+    return shot
+
+
+def _remigrate(tiles: Array, run: Summation, number: int, ends: Array, team: Team) -> list[Part]:
+    """The image of what the `tiles` scatter, between the first and last samples in `ends`."""
+    with run.legs(number, team, again=True) as legs:
+        paths, samples = Paths(run, number, legs, ends[0] <= ends[1]), np.arange(run.time.n)
+        traces = paths.model(tiles, ends.shape[1], team)
+        traces *= (ends[0, :, None] <= samples) & (samples <= ends[1, :, None])
+        return paths.migrate(traces, None, team)

@@ -14,6 +14,7 @@ from elmig.earth.model import Model
 from elmig.earth.survey import Survey
 from elmig.errors import ElmigError
 from elmig.migration.angles import AngleGathers
+from elmig.runs.campaign import stoppable
 
 
 class Kirchhoff(Settings):
@@ -35,12 +36,14 @@ class Kirchhoff(Settings):
     - `antialias` scales the operator's slope in the anti-aliasing, which 0 turns off. `whiten`,
       from 0 to 1, flattens the wavelet's amplitude spectrum as well as its phase.
     - `arrivals` is how many are traced. `tables` is a sequence of `TableSet` to use instead.
+    - `scheduler`, `checkpoint`, `dryrun`, `part`, `sums` and `parts` are as for `fdmod_shots`.
     """
 
     @overload
     def migrate(self, shots: Iterable[ArrayLike], angles: None = None) -> Array: ...
     @overload
     def migrate(self, shots: Iterable[ArrayLike], angles: Axis) -> AngleGathers: ...
+    @stoppable
     def migrate(
         self, shots: Iterable[ArrayLike], angles: Axis | None = None
     ) -> Array | AngleGathers:
@@ -50,6 +53,7 @@ class Kirchhoff(Settings):
         """
         return migrate(self, shots, angles, None).migrated
 
+    @stoppable
     def intercept_and_gradient(self, shots: Iterable[ArrayLike], afit: float = 30.0) -> Array:
         """A and B, as (mode, 2, x, z), by the double diffraction stack up to `afit` degrees.
 
@@ -58,6 +62,7 @@ class Kirchhoff(Settings):
         """
         return migrate(self, shots, None, afit).fitted
 
+    @stoppable
     def forward(self, images: ArrayLike, nt: int) -> Generator[Array, None, None]:
         """Yield the gather of `nt` samples that each shot would record from this reflectivity.
 
@@ -73,11 +78,13 @@ class Kirchhoff(Settings):
         rows = [self.channels.index(name) for name in self.components]
         return (shot[rows] for shot in Pair(self, Axis(nt, self.t0, self.dt)).forward(values))
 
+    @stoppable
     def adjoint(self, shots: Iterable[ArrayLike]) -> Array:
         """The exact adjoint of `forward`: a migration that is not true in amplitude."""
         time, channels = used_channels(self, shots)
         return Pair(self, time).adjoint(channels).astype(np.float32)
 
+    @stoppable
     def least_squares(self, shots: Iterable[ArrayLike], niter: int) -> Array:
         """The reflectivity whose `forward` best fits the gathers, after `niter` iterations."""
         if niter < 1:

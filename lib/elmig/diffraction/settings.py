@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +16,7 @@ from elmig.earth.model import Model
 from elmig.earth.survey import COMPONENTS, Survey
 from elmig.errors import ElmigError
 from elmig.migration.records import Records
+from elmig.runs.campaign import FilePath
 from elmig.shots import Progress
 
 MODES = ("PP", "PS", "SP", "SS")
@@ -48,6 +50,12 @@ class Settings:
     tables: Sequence[TableSet] = ()
     threads: int | None = None
     progress: Progress | None = None
+    scheduler: Any = None
+    checkpoint: FilePath | None = None
+    dryrun: bool = False
+    part: Sequence[int] | None = None
+    sums: FilePath | None = None
+    parts: Sequence[FilePath] | None = None
 
     def __post_init__(self) -> None:
         self._check_values()

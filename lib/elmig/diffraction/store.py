@@ -13,27 +13,25 @@ Key = tuple[str, int]
 """A wave, "P" or "S", and a station."""
 Legs = dict[str, Leg]
 
-_KEPT = 1e9  # bytes of legs that may wait for another pass through the survey
+KEPT = 1e9  # bytes of legs that may wait for another pass through the survey
 
 
 class LegStore:
-    """Shared by all threads. `make` gives a station's legs."""
+    """Shared by all threads. `make` gives a station's legs, and `uses` has each gather's keys."""
 
-    def __init__(self, make: Callable[[Key], Legs]) -> None:
+    def __init__(self, make: Callable[[Key], Legs], uses: Iterable[Iterable[Key]]) -> None:
         self._make = make
         self._lock = threading.Lock()
         self._held: dict[Key, Future[Legs]] = {}
-        self._uses: Counter[Key] = Counter()
+        self._last = {key: number for number, keys in enumerate(uses) for key in keys}
+        self._users: Counter[Key] = Counter()
         self._sizes: dict[Key, int] = {}
-        self._size = self._room = 0.0
-
-    def expect(self, uses: Iterable[Iterable[Key]], again: bool) -> None:
-        """Start a pass, given the keys of each gather, and whether another pass will follow."""
-        self._uses = Counter(key for keys in uses for key in keys)
-        self._room = _KEPT * again
+        self._size = 0.0
 
     def fetch(self, keys: list[Key], team: Team, share: float) -> dict[Key, Legs]:
         """The legs of a gather. Making them counts as this `share` of its work."""
+        with self._lock:
+            self._users.update(keys)
         waiting = enumerate(keys)
 
         def make_some(*_: int) -> None:
@@ -55,12 +53,15 @@ class LegStore:
         team.together(make_some, len(keys))
         return {key: self._held[key].result() for key in keys}
 
-    def release(self, keys: list[Key]) -> None:
-        """Note that a gather is done with these."""
+    def release(self, keys: list[Key], number: int, again: bool) -> None:
+        """Note that gather `number` is done with these, and whether another pass will follow.
+
+        Gathers come roughly in order, but a worker or a resumed run sees only some of them.
+        """
         with self._lock:
-            self._uses.subtract(keys)
-            for key in keys:
-                if not self._uses[key] and self._size > self._room:
+            self._users.subtract(keys)
+            for key in reversed([*self._sizes]):
+                if self._last[key] <= number and not self._users[key] and self._size > KEPT * again:
                     self._size -= self._sizes.pop(key)
                     del self._held[key]
 

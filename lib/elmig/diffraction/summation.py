@@ -1,8 +1,9 @@
 """What all the gathers of one run share: tiles, legs, filters, and the rules of the kernels."""
 
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
-from typing import TypeVar
 
 import numpy as np
 
@@ -13,18 +14,21 @@ from elmig.diffraction.green import GivenTables, OwnTables
 from elmig.diffraction.kernels.layout import RULES
 from elmig.diffraction.legs import AMPLITUDE, Columns, LegMaker, Role
 from elmig.diffraction.settings import Settings
-from elmig.diffraction.store import Key, Legs, LegStore
+from elmig.diffraction.store import KEPT, Key, Legs, LegStore
 from elmig.diffraction.tiles import Tiling
 from elmig.diffraction.traces import LAST_LEVEL, Filters
 from elmig.errors import ElmigError
-from elmig.shots import ShotRunner, Team
-
-Job = TypeVar("Job")
-Result = TypeVar("Result")
+from elmig.fd.stencil import slowest_speed
+from elmig.runs.campaign import Campaign, RunOptions
+from elmig.runs.estimate import Estimate
+from elmig.shots import Team
 
 _ANGLE_TAPER, _APERTURE_TAPER = 1 / 6, 0.2  # of the limit
 # Rough sizes in SI, which keep modelling within the range of float32.
 _IMPEDANCE, _SLOWNESS = 5e6, 5e-4
+# On one core, in a second: pairs of a trace and an image point, and model cells for one table.
+_SUM_RATE, _TABLE_RATE = 4e8, 1e7
+_LEG = 8  # bytes for each tile and column of a leg, with its later arrivals and its patches
 
 
 class Summation:
@@ -34,13 +38,7 @@ class Summation:
     """
 
     def __init__(
-        self,
-        settings: Settings,
-        time: Axis,
-        *,
-        modelling: bool,
-        dips: bool = False,
-        passes: int = 1,
+        self, passes: int, *, settings: Settings, time: Axis, modelling: bool, dips: bool
     ) -> None:
         self.settings, self.time, self.modelling = settings, time, modelling
         model, survey, frequency = settings.model, settings.survey, settings.frequency
@@ -71,37 +69,55 @@ class Summation:
         self._ends: dict[Key, dict[str, int]] = {}
         for wave in sorted(self._waves[0] | self._waves[1]):
             self._place(wave)
-        self._store = LegStore(self._make)
-        self._passes, self._passed = passes, 0
+        self._store = LegStore(self._make, map(self._keys, self.acquisition.gathers))
+        self.count, self._passes = len(self.acquisition.gathers), passes
 
     def stations(self, wave: str, points: Array | int) -> tuple[Array, Array]:
         """The station that stands for each of some points, and how far from it they are."""
         station = self._station_of[wave][points]
         return station, self.acquisition.points[points] - self._tables[wave].stations[station]
 
-    def each(
-        self,
-        work: Callable[[int, dict[Key, Legs], Job, Team], Result],
-        jobs: Iterable[Job],
-    ) -> Generator[Result, None, None]:
-        """One pass: `work(number, legs, job, team)` for each gather and its job, in order."""
-        gathers, progress = self.acquisition.gathers, self.settings.progress
-        self._passed += 1
-        self._store.expect(map(self._keys, gathers), again=self._passed < self._passes)
+    @contextmanager
+    def legs(self, number: int, team: Team, again: bool) -> Iterator[dict[Key, Legs]]:
+        """The legs of one gather. `again` says that another pass will follow."""
+        keys = self._keys(self.acquisition.gathers[number])
+        yield self._store.fetch(keys, team, 0.5)
+        self._store.release(keys, number, again)
 
-        def one(numbered: tuple[int, Job], team: Team) -> Result:
-            keys = self._keys(gathers[numbered[0]])
-            result = work(numbered[0], self._store.fetch(keys, team, 0.5), numbered[1], team)
-            self._store.release(keys)
-            return result
-
-        def shown(done: float) -> None:
-            if progress:
-                progress((self._passed - 1 + done) / self._passes)
-
-        yield from ShotRunner(len(gathers), self.settings.threads, shown).map(one, enumerate(jobs))
+    def report(self) -> None:
+        """Warn of any rays that have failed."""
         for tables in self._tables.values():
             tables.report()
+
+    def plan(self, memory: float | None, most: int) -> int:
+        return most
+
+    def estimate(self, memory: float | None, threads: int) -> Estimate:
+        settings, gathers, grid = self.settings, self.acquisition.gathers, self.settings.grid
+        cells, modes = grid.nx * grid.nz, len(settings.modes)
+        near = min(2 * self._aperture / (grid.nx * grid.dx), 1)
+        longest = max(gathers, key=lambda gather: len(gather.moving))
+        leg = _LEG * near * self.tiling.shape[0] * self._columns.width
+        legs, in_flight = leg * len(self._keys(longest)), min(threads, self.count)
+        if self._passes > 1:
+            legs = max(legs, min(leg * len(self._ends), KEPT))
+        pairs = sum(len(gather.moving) for gather in gathers) * near * cells * modes
+        passes = 2 * self._passes - 1 if self.modelling else self._passes
+        tables = len(self._ends) * settings.model.vp.size / _TABLE_RATE
+        shear = "S" in "".join(settings.modes)
+        speed = slowest_speed(settings.model) if shear else float(settings.model.vp.min())
+        shortest = speed / settings.survey.required_wavelet().highest_frequency()
+        return Estimate(
+            grid=grid,
+            step=self.time.d,
+            steps=self.time.n,
+            points=shortest / max(grid.dx, grid.dz),
+            gathers=self.count,
+            in_flight=in_flight,
+            threads=threads,
+            memory=legs + modes * cells * (80 + 40 * in_flight),
+            work=passes * pairs / _SUM_RATE + tables,
+        )
 
     def _keys(self, gather: Gather) -> list[Key]:
         keys = set()
@@ -204,3 +220,14 @@ class Summation:
         for name, value in values.items():
             rules[name] = value
         return rules
+
+
+def campaign_of(
+    settings: Settings, time: Axis, passes: int, *, modelling: bool, dips: bool = False
+) -> Campaign[Summation]:
+    """The run of a `Summation`. Its passes are no part of what stored work must agree with."""
+    names = (*RunOptions.__annotations__, "threads", "progress")
+    options = {name: getattr(settings, name) for name in names}
+    plain = replace(settings, **dict.fromkeys(names))
+    recipe = partial(Summation, passes, settings=plain, time=time, modelling=modelling, dips=dips)
+    return Campaign("kirchhoff", recipe, passes=passes, **options)

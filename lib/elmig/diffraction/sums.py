@@ -27,6 +27,11 @@ class Sums:
         self._gathers = np.zeros((2, bins.n, *tiling.shape), np.float32)
         self._moments = np.zeros((rows.MOMENTS * bool(afit), *tiling.shape))
 
+    @property
+    def arrays(self) -> dict[str, Array]:
+        """All that adds up over gathers."""
+        return {"stack": self._stack, "gathers": self._gathers, "moments": self._moments}
+
     def add(self, part: Part) -> None:
         rows.add_gather(*part[:6], self._stack, self._bins, self._gathers, self._fit, self._moments)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import ExitStack, closing
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,14 +11,14 @@ from numpy.typing import ArrayLike
 from elmig.axis import Array, Axis
 from elmig.diffraction.paths import Part, Paths, live_traces
 from elmig.diffraction.settings import Settings, solid, used_channels
-from elmig.diffraction.spool import Spool
-from elmig.diffraction.store import Key, Legs
-from elmig.diffraction.summation import Summation
+from elmig.diffraction.summation import Summation, campaign_of
 from elmig.diffraction.sums import Sums
 from elmig.earth.grid import Grid
 from elmig.errors import ElmigError
 from elmig.migration.angles import AngleGathers, require_angles
 from elmig.migration.dips import local_dips
+from elmig.migration.spool import Spool
+from elmig.runs.campaign import Campaign
 from elmig.shots import Team
 
 
@@ -40,9 +41,9 @@ def migrate(
     model, grid, dip = settings.model, settings.grid, settings.dip
     angled = bool(angles or afit)
     twice = angled and dip is None
-    run = Summation(
-        settings, time, modelling=False, dips=angled or dip is not None, passes=1 + twice
-    )
+    dips = angled or dip is not None
+    campaign = campaign_of(settings, time, 1 + twice, modelling=False, dips=dips)
+    run = campaign.setup
     gathers = run.acquisition.gathers
     if max(len(gather.moving) for gather in gathers) < 2:
         ends, other = ("sources", "shot") if run.reciprocal else ("receivers", "receiver")
@@ -52,20 +53,22 @@ def migrate(
         )
     carried = solid(settings)
 
-    with ExitStack() as stack:
+    with campaign, ExitStack() as stack:
         data: Iterable[Array] = (
             shot[:, gather.channels] for shot, gather in zip(shots, gathers, strict=True)
         )
         if twice or run.reciprocal:
             spool = stack.enter_context(closing(Spool(shots)))
-            data = spool.read(gathers)
+            data = (spool.read(gather.shots, gather.channels) for gather in gathers)
         if twice:
-            images = np.array([one.image() for one in _sum(run, data, None, None, None)]) * carried
+            first = _sum(campaign, data, None, None, None, again=True)
+            images = np.array([one.image() for one in first]) * carried
+            del first
             wavelength = float(np.median(model.vp)) / settings.frequency
             dip = 0.0 if settings.transmission else local_dips(images, grid, wavelength)
-            data = spool.read(gathers)
+            data = (spool.read(gather.shots, gather.channels) for gather in gathers)
         tangents = None if dip is None else _tangents(run, np.asarray(dip), grid, model.grid)
-        sums = _sum(run, data, tangents, angles, afit)
+        sums = _sum(campaign, data, tangents, angles, afit)
     if not twice:
         images = np.array([one.image() for one in sums]) * carried
 
@@ -90,19 +93,31 @@ def _tangents(run: Summation, dip: Array, image: Grid, model: Grid) -> Array:
 
 
 def _sum(
-    run: Summation,
+    campaign: Campaign[Summation],
     data: Iterable[Array],
     tangents: Array | None,
     angles: Axis | None,
     afit: float | None,
+    again: bool = False,
 ) -> list[Sums]:
     """One pass through the gathers."""
-    sums = [Sums(run.tiling, mode, angles, afit) for mode in run.settings.modes]
+    run = campaign.setup
+    sums = {mode: Sums(run.tiling, mode, angles, afit) for mode in run.settings.modes}
+    arrays = {f"{mode}-{key}": a for mode, one in sums.items() for key, a in one.arrays.items()}
 
-    def work(number: int, legs: dict[Key, Legs], traces: Array, team: Team) -> list[Part]:
-        return Paths(run, number, legs, live_traces(traces)).migrate(traces, tangents, team)
-
-    for parts in run.each(work, data):
-        for one, part in zip(sums, parts, strict=True):
+    def add(parts: list[Part]) -> None:
+        for one, part in zip(sums.values(), parts, strict=True):
             one.add(part)
-    return sums
+
+    work = partial(migrate_gather, tangents, again)
+    campaign.total(work, data, arrays, add, angles=angles, afit=afit)
+    run.report()
+    return list(sums.values())
+
+
+def migrate_gather(
+    tangents: Array | None, again: bool, run: Summation, number: int, traces: Array, team: Team
+) -> list[Part]:
+    """Each mode's image of one gather. `again` says that another pass will follow."""
+    with run.legs(number, team, again) as legs:
+        return Paths(run, number, legs, live_traces(traces)).migrate(traces, tangents, team)

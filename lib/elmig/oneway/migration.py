@@ -1,6 +1,8 @@
 """Shot-profile migration by one-way extrapolation."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from typing import Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,9 +18,11 @@ from elmig.migration.records import Records
 from elmig.oneway.modes import default_method, default_modes, require_possible, splits
 from elmig.oneway.receiver import CommonReceiver
 from elmig.oneway.shot import Migration, Settings
-from elmig.shots import Progress, ShotRunner
+from elmig.runs.campaign import Campaign, RunOptions, stoppable
+from elmig.shots import Progress
 
 
+@stoppable
 def phaseshift(
     shots: Iterable[ArrayLike],
     model: Model,
@@ -38,6 +42,7 @@ def phaseshift(
     angles: Axis | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
+    **run: Unpack[RunOptions],
 ) -> Array | AngleGathers:
     """Migrate shot gathers by one-way extrapolation in a 2D model; return images (mode, x, z).
 
@@ -59,6 +64,7 @@ def phaseshift(
     weighted by illumination. "corr" correlates and does not divide. `zstep` is the depth step in
     metres, by default as long as the wavelet allows. `aperture` keeps each shot within that
     distance of its source and spread. With `angles`, the result is an `AngleGathers`.
+    `scheduler`, `checkpoint`, `dryrun`, `part`, `sums` and `parts` are as for `fdmod_shots`.
     """
     modes = default_modes(model) if modes is None else tuple(modes)
     method = method or default_method(model)
@@ -89,11 +95,17 @@ def phaseshift(
         kind, survey, gathers = CommonReceiver, exchanged.survey, exchanged.gathers(gathers)
     potential = quantity == "potential"
     choice = Settings(modes, method, ic, conversions, zstep, aperture, angles, potential)
-    migration = kind(model, survey, records.time, components, choice)
-    runner = ShotRunner(survey.shots, threads, progress)
+    recipe = partial(
+        kind, model=model, survey=survey, time=records.time, components=components, choice=choice
+    )
+    campaign = Campaign("phaseshift", recipe, threads=threads, progress=progress, **run)
+    migration = campaign.setup
     sums = migration.empty()
-    for shot_sums in runner.map(lambda job, team: migration.shot(*job, team), enumerate(gathers)):
-        sums.add(shot_sums)
+    with campaign:
+        arrays = {"stack": sums.stack, "gathers": sums.gathers}
+        campaign.total(
+            partial(kind.shot), gathers, arrays, sums.add, reciprocal=kind is not Migration
+        )
     if angles is None:
         return sums.images(ic)
     return AngleGathers(sums.images(ic), *sums.angle_gathers(), (migration.pulse,) * len(modes))

@@ -20,9 +20,12 @@ from elmig.oneway.sites import Site, usable
 from elmig.oneway.slabs import Slabs, solid_rock, vertical_slowness
 from elmig.oneway.spread import Spread, require_level
 from elmig.oneway.waves import SH, SV
+from elmig.runs.estimate import Estimate
 from elmig.shots import Team
 
 _CARRIER = 0.42  # of the highest frequency
+# Samples of a wavefield at one frequency that one core takes down a step in a second.
+_RATES = {"scalar": 2e8, "pspi": 1.2e8, "pspaw": 8e7}
 
 
 class Settings(NamedTuple):
@@ -58,6 +61,7 @@ class Migration:
         two_way = [slowness[min(down, SV)] + slowness[min(up, SV)] for down, up in pairs]
         down, up = (min(max(waves), SV) for waves in zip(*pairs, strict=True))
         slowest = [1 / slowness[wave].max() for wave in (down, max(down, up, choice.conversions))]
+        self._time, self._shortest = time, float(min(slowest)) / wavelet.highest_frequency()
         nodes = choose_nodes(grid, survey, top, slowest)
         levels = choose_levels(grid, top, float(np.max(two_way)), choice.zstep)
         self._injector = Injector(model, levels, self._frequency, self._split)
@@ -80,6 +84,36 @@ class Migration:
         self._imager = Imager(model, slabs, choice.modes, choice.angles, carrier, self._reciprocal)
         self._source, self._filter, spectrum = self._filters()
         self.pulse: Wavelet = pulse_of(self._band.omega / (2 * np.pi), spectrum)
+
+    @property
+    def count(self) -> int:
+        return self._survey.shots
+
+    def plan(self, memory: float | None, most: int) -> int:
+        return most
+
+    def estimate(self, memory: float | None, threads: int) -> Estimate:
+        choice, survey, slabs, grid = self._choice, self._survey, self._slabs, self._model.grid
+        width = grid.nx * grid.dx
+        if choice.aperture is not None:
+            x = np.append(survey.spread(0)[survey.live(0), 0], survey.sources[0, 0])
+            width = min(np.ptp(x) + 2 * choice.aperture, width)
+        line = self.extrapolator.window((grid.ox, grid.ox + width - grid.dx)).line
+        fields = (1 + len(choice.modes)) * (len(self._components) if self._reciprocal else 1)
+        points, in_flight = line.n * self._band.omega.size, min(threads, self.count)
+        sums = 8 * len(choice.modes) * (4 + 2 * (choice.angles.n if choice.angles else 0))
+        each = (2 * sums + 60) * grid.nz * width / grid.dx + 100 * fields * points
+        return Estimate(
+            grid=grid,
+            step=self._time.d,
+            steps=self._time.n,
+            points=self._shortest / max(grid.dx, grid.dz),
+            gathers=self.count,
+            in_flight=in_flight,
+            threads=threads,
+            memory=(sums + 100) * grid.nx * grid.nz + in_flight * each,
+            work=self.count * fields * points * slabs.levels.n / _RATES[choice.method],
+        )
 
     def empty(self) -> Sums:
         """Sums over the whole model, to add those of shots to."""

@@ -105,7 +105,7 @@ class Campaign(Generic[Method]):
         self.setup = recipe()
         if dryrun:
             raise Stopped(self.setup.estimate(memory, usable_cores(threads)))
-        self._program, self._recipe, self._memory = program, recipe, memory
+        self._identity, self._recipe, self._memory = {"program": program}, recipe, memory
         self._threads, self._progress, self._passes, self._passed = threads, progress, passes, 0
         self._scheduler, self._folder = scheduler, Path(checkpoint) if checkpoint else None
         self._sums, self._parts = Path(sums) if sums else None, [*map(Path, parts or ())]
@@ -150,13 +150,15 @@ class Campaign(Generic[Method]):
         sums: Record,
         add: Callable[[Result], Record | None],
         use: Callable[[int, Record], None] | None = None,
+        **inputs: Any,
     ) -> None:
         """A pass that calls `add(work(setup, number, job, team))` once for each gather's job.
 
         That changes the arrays of `sums`, which start as zeros. If it returns a record, that is
         stored with them, and goes to `use` with its gather's number in this run or a later one.
+        `inputs` are any that `add` alone depends on.
         """
-        with closing(self._pass(work, jobs, sums, add)) as records:
+        with closing(self._pass(work, jobs, sums, add, **inputs)) as records:
             for number, record in records:
                 if use and record:
                     use(number, record)
@@ -167,12 +169,13 @@ class Campaign(Generic[Method]):
         jobs: Iterable[Any],
         sums: Record,
         add: Callable[[Result], Record | None],
+        **others: Any,
     ) -> Generator[tuple[int, Record], None, None]:
         self._passed += 1
-        parts, inputs = self._parts if self._passed == 1 else [], {"program": self._program}
+        parts, inputs = self._parts if self._passed == 1 else [], dict(self._identity)
         path = self._folder / f"pass-{self._passed}.npz" if self._folder and not parts else None
         if path or parts or self._sums:
-            inputs |= fingerprint(self._recipe.keywords | work.keywords)
+            inputs |= fingerprint(self._recipe.keywords | work.keywords | others)
 
         with Ledger(inputs, sums, path, parts, self._sums) as ledger:
             restored, count = deque(sorted(ledger.restored)), len(self._numbers)
@@ -201,6 +204,7 @@ class Campaign(Generic[Method]):
                     ledger.enter(number, record)
                     yield number, record
             yield from recalled(self.setup.count)
+        self._identity.setdefault("data", ledger.data())  # later passes follow from the first
         if self._sums:
             raise Stopped(None)
 

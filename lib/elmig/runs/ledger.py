@@ -55,12 +55,16 @@ class Ledger:
     def wants(self, number: int, data: Any) -> bool:
         """Whether a gather has yet to be done. If not, its data must be those that it had."""
         if number not in self.restored:
-            self._drawn[number] = digest(data) if self._path or self._output else ""
+            self._drawn[number] = digest(data) if self._path or self._output or self._parts else ""
             return True
         if digest(data) != self._digests[number]:
             raise self._foreign(self.restored[number], f"the samples of gather {number} differ")
         self._unchecked.discard(number)
         return False
+
+    def data(self) -> str:
+        """One digest of the data of all the gathers that are done."""
+        return digest(sorted(self._digests.items()))
 
     def recall(self, number: int) -> Record:
         """The record of a gather that was restored."""
