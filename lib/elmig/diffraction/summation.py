@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -228,6 +229,7 @@ def campaign_of(
     """The run of a `Summation`. Its passes are no part of what stored work must agree with."""
     names = (*RunOptions.__annotations__, "threads", "progress")
     options = {name: getattr(settings, name) for name in names}
-    plain = replace(settings, **dict.fromkeys(names))
+    unset: dict[str, Any] = dict.fromkeys(names)
+    plain = replace(settings, **unset)
     recipe = partial(Summation, passes, settings=plain, time=time, modelling=modelling, dips=dips)
     return Campaign("kirchhoff", recipe, passes=passes, **options)

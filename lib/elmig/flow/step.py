@@ -23,8 +23,8 @@ class Step:
     """A command that is run in `folder`, to which its file names are relative.
 
     The first source comes on standard input if `stdin`. Standard output goes to the first target
-    if `stdout` is 1, nowhere if it is 0, and to the terminal if it is -1. With `outputs`, a file that
-    an output key names is a target too. The `command` may be parsed already.
+    if `stdout` is 1, nowhere if it is 0, and to the terminal if it is -1. With `outputs`, a file
+    that an output key names is a target too. The `command` may be parsed already.
     """
 
     def __init__(

@@ -80,7 +80,10 @@ class Archive:
         self._zip.close()
 
     def damaged(self) -> Damaged:
-        return Damaged(f"{self.path} is damaged, or is not elmig's; remove it to do its work again")
+        return Damaged(
+            f"{self.path} is damaged, or is no checkpoint or part; check the name, or move the "
+            "file away and do its work again"
+        )
 
     @contextmanager
     def _checked(self) -> Iterator[None]:

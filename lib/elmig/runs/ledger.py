@@ -112,6 +112,8 @@ class Ledger:
             raise
         except (ValueError, KeyError, TypeError, AttributeError):
             raise archive.damaged() from None
+        if (program := theirs.get("program")) != self._inputs["program"]:
+            raise self._foreign(archive.path, f"it is {program}'s")
         if unlike := sorted({name for name, _ in theirs.items() ^ self._inputs.items()}):
             raise self._foreign(archive.path, f"{', '.join(unlike[:3])} changed")
         if shared := digests.keys() & self.restored.keys():
