@@ -1,5 +1,6 @@
 """How the four long programs scale with shots and with cores, and what Dask adds."""
 
+import os
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -52,13 +53,17 @@ def scaling():
 
 @contextmanager
 def cluster(workers):
-    """A scheduler and its workers of one thread each, on loopback."""
+    """A scheduler and one-thread workers on loopback, set as docs/clusters.md says."""
     common = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
     common += ["--scheduler-file=scheduler.json"]
     worker = ["worker", "--nthreads=1", "--no-nanny", "--memory-limit=0", "--local-directory=."]
+    env = os.environ | {
+        "DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False",
+        "DASK_DISTRIBUTED__ADMIN__TICK__INTERVAL": "500ms",
+    }
     with Path("dask.txt").open("w") as log:
         processes = [
-            subprocess.Popen([sys.executable, "-m", "dask", *words, *common], stderr=log)
+            subprocess.Popen([sys.executable, "-m", "dask", *words, *common], stderr=log, env=env)
             for words in (["scheduler", "--port=0"], *[worker] * workers)
         ]
     try:

@@ -15,7 +15,6 @@ from elmig.cli.call import Call
 from elmig.earth.survey import Survey
 from elmig.earth.wavelet import Wavelet, ricker
 from elmig.errors import ElmigError
-from elmig.migration.spool import Spool
 from elmig.rsf import Header, Reader
 from elmig.rsf.paths import find_named
 from elmig.segy.maps import stated_frame
@@ -216,6 +215,8 @@ class Gathers:
     def __iter__(self) -> Iterator[Array]:
         shape = (len(self.components), self.survey.channels, self.time.n)
         if self.by_receiver:
+            from elmig.migration.spool import Spool
+
             stored = shape[0], self.survey.shots, shape[2]
             each = (self.reader.read(math.prod(stored)).reshape(stored) for _ in range(shape[1]))
             with closing(Spool(each)) as spool:
