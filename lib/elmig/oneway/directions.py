@@ -26,7 +26,8 @@ class Speeds(NamedTuple):
 
     def down(self, p: Array) -> Array:
         """The vertical slowness, held short of grazing."""
-        return np.sqrt(np.maximum(1 - p * p * self.lateral, _LEAST_COSINE**2) / self.vertical)
+        squared_cosine = np.maximum(1 - p * p * self.lateral, _LEAST_COSINE**2)
+        return np.asarray(np.sqrt(squared_cosine / self.vertical))
 
 
 class Rays(NamedTuple):

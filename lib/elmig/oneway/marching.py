@@ -66,8 +66,8 @@ class Wavefields:
         plan, before = self._line.plan, self._steps % 2 == 0
         if len(step.shifts) == len(self._fields):
             for term in step.shifts:
-                lens = self._lens(term.source, step)
-                split_step(self._fields[term.source], self._table(term), *lens, plan)
+                lens, gain = self._lens(term.source, step)
+                split_step(self._fields[term.source], self._table(term), lens, gain, plan)
             return
         for wave, field in self._fields.items():
             refract(field, *self._lens(wave, step))

@@ -105,7 +105,7 @@ class Molecules:
                 for other in (SV, SH) if wave != P and rock.azimuth else (wave,):
                     entry = anisotropic_shift, rock, *sorted((wave, other))
                     windows[wave, other, entry] += window
-        return [Term(*term, window) for term, window in windows.items()]
+        return [Term(a, b, recipe, window) for (a, b, recipe), window in windows.items()]
 
     def conversions(self, slab: int, columns: Array) -> list[Term]:
         uppers, lowers = self._rocks(max(slab - 1, 0), slab, True), self._rocks(slab, slab, True)
@@ -137,7 +137,8 @@ class Molecules:
         pure = (ranges[:6] <= 1e-6 * np.abs(means[:6])).all(axis=0) & (counts > 2)
         rock = equivalent(means, self._horizontal)
         rows = np.array([*rock[:6], rock.azimuth if self._horizontal else 0 * counts]).T
-        return cache(lambda k: _simplified(rows[k].tolist(), self._horizontal, exact or pure[k]))
+        kept = (pure | exact).tolist()
+        return cache(lambda k: _simplified(rows[k].tolist(), self._horizontal, kept[k]))
 
 
 def _simplified(values: list[float], horizontal: bool, exact: bool) -> Rock:

@@ -72,7 +72,7 @@ class Slabs:
         """The horizontal speeds of ellipses that fit P and S near the vertical."""
         if self.cells.isotropic:
             return np.asarray(1 / self.slowness)
-        cells = Rock(*np.broadcast_arrays(*self.cells[:6]), self.cells.azimuth)
+        cells = Rock(*np.broadcast_arrays(*self.cells[:6]))._replace(azimuth=self.cells.azimuth)
         speeds = cells.speeds(_TYPICAL_ANGLE)
         if cells.azimuth is not None:
             speeds[1] = 2 / (1 / speeds[1] + 1 / speeds[2])

@@ -72,7 +72,7 @@ class Waves(NamedTuple):
     def amplitudes(self, motion: Array, traction: Array) -> Array:
         """D^-1 b (eq. A2): how much of each downgoing mode is in each column of a field."""
         rows = self.traction.swapaxes(1, 2), self.motion.swapaxes(1, 2)
-        return np.asarray(rows[0] @ motion + rows[1] @ traction) / 2
+        return np.asarray((rows[0] @ motion + rows[1] @ traction) / 2)
 
     def steepness(self, p: Array) -> Array:
         """Each slowness over the largest at which each mode travels, as (mode, p)."""
