@@ -102,7 +102,7 @@ class Reflectors:
         sets = [modes >= 0] if self._flat else [modes == m for m in range(self._codes.size)]
         troubles: Counter[str] = Counter()
         for k, cell in enumerate(cells):
-            lit = trust[:, k].any(axis=1)
+            lit = np.asarray(trust[:, k].any(axis=1))
             if not (groups := [np.flatnonzero(lit & one) for one in sets if lit[one].any()]):
                 continue
             spans = ratios[:, k] * cell / self._lag
