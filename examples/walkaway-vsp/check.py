@@ -1,4 +1,7 @@
-"""Compare the images' peaks with the exact coefficients: python check.py ABOVE BELOW LAYERS."""
+"""Compare the images' peaks with the exact coefficients.
+
+Usage: check.py ABOVE BELOW LAYERS [report]. It fails on a false claim, unless told just to report.
+"""
 
 import sys
 
@@ -15,7 +18,7 @@ CASES = [
 ]
 
 
-def main(above, below, layers):
+def main(above, below, layers, report=False):
     table, tops = read_layers(layers)
     rocks = np.transpose([table[name] for name in ("vp", "vs", "rho")])
     files, wrong = {"above": rsf.read(above), "below": rsf.read(below)}, False
@@ -33,7 +36,7 @@ def main(above, below, layers):
             peak = images[wave, column, row]
             print(f"{mode:4} {top:5} {z[row]:6.0f} {peak:6.3f} {exact:6.3f}")
             wrong |= abs(z[row] - top) > 15 or not 0.5 < peak / exact < 1.5
-    if wrong:
+    if wrong and not report:
         sys.exit("a horizon is over 15 m out of place, or over 50% out in amplitude")
 
 

@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 from ava_bench import ava
+from cluster_bench import dask, scaling
 from common import END, FDMOD, FREQ, RTM, SOURCES, STEP, marmousi, measure, report
 from kirchhoff_bench import kirchhoff, moreni
 from oneway_bench import oneway
@@ -159,6 +160,7 @@ def main(names):
     benchmarks = {"startup": startup, "modelling": modelling, "vti": vti, "3d": three_dimensions}
     benchmarks |= {"eikonal": eikonal, "kirchhoff": kirchhoff, "moreni": moreni, "oneway": oneway}
     benchmarks |= {"stolt": stolt, "criteria": criteria, "ava": ava, "segy": segy}
+    benchmarks |= {"scaling": scaling, "dask": dask}
     os.environ["PATH"] = f"{BIN}{os.pathsep}{os.environ['PATH']}"
     os.environ.pop("DATAPATH", None)
     if "ELMIG_DATA" in os.environ:

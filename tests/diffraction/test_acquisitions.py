@@ -15,7 +15,6 @@ from tests.diffraction.cases import (
     NT,
     UPPER,
     X,
-    one_shot,
     picks,
     places,
 )
@@ -43,11 +42,9 @@ def test_land(source, depth, rel):
     rpp = waves.zoeppritz(UPPER, MILD, "PP", angles)
     for image, grid in ((pp, GRID), (vertical, FINE)):
         depths, peaks = picks(image, x, 402.5, grid)
-        print(source, depths, peaks / rpp)
         assert depths == pytest.approx(402.5, abs=5)
         assert peaks == pytest.approx(rpp, rel=rel)
     x, angles = places([-20, 20], 402.5)
-    print(picks(ps, x, 402.5), waves.zoeppritz(UPPER, MILD, "PS", angles))
     assert picks(ps, x, 402.5)[1] == pytest.approx(
         waves.zoeppritz(UPPER, MILD, "PS", angles), abs=0.012
     )
@@ -81,9 +78,8 @@ def test_ocean_bottom_and_streamer(marine, depth, components):
     for image, mode, angles in zip(images, modes, ([-20, 0, 20], [-25, 25]), strict=False):
         depths, peaks = picks(image, marine_places(angles), 502.5, target)
         exact = waves.zoeppritz(UPPER, MILD, mode, np.abs(angles))
-        print(depth, mode, depths, peaks / exact)
         assert depths == pytest.approx(502.5, abs=5)
-        assert peaks == pytest.approx(exact, rel=0.07)
+        assert peaks == pytest.approx(exact, rel=0.05, abs=0.01 * (mode == "PS"))
     assert not images[1:, :, :10].any()
 
 
@@ -94,67 +90,65 @@ def test_the_ghosts_of_a_shallow_source_and_streamer_are_taken_out():
     shots = reflections(earth, background, survey, 250, **keys)
     (image,) = kirchhoff(shots, background, survey, dt=DT, modes=["PP"], **keys)
     depths, peaks = picks(image, places([-25, 0, 25], 402.5)[0], 402.5, FINE)
-    print(depths, peaks)
     assert depths == pytest.approx(402.5, abs=3)
     assert peaks == pytest.approx(0.2, rel=0.07)
 
 
-@pytest.mark.parametrize("dip", [None, 0])
-def test_one_receiver_gather_gives_the_coefficient_of_the_real_direction(dip):
-    """Over flat layers, a shot gather reversed is the receiver gather of a line of shots."""
-    survey = Survey(line(X, 20), (MIDDLE, 20), ricker(15))
-    shots = one_shot()[:, ::-1].transpose(1, 0, 2)[:, :, None]
-    pp, ps = kirchhoff(shots, BACKGROUND, survey, dt=DT, dip=dip)
-    x, angles = places([-20, 0, 20])
-    print(picks(pp, x)[1] / waves.zoeppritz(UPPER, LOWER, "PP", angles))
-    assert picks(pp, x)[1] == pytest.approx(waves.zoeppritz(UPPER, LOWER, "PP", angles), rel=0.08)
-    x, rising = places([-14, -10, 10, 14])
+def flat_layers(offsets, freq):
+    """The traces (component, offset, time) over the flat reflector, and their interval."""
+    dt = 0.06 / freq
+    found = waves.scattered(UPPER, LOWER, HEIGHT, offsets, -HEIGHT, freq, round(0.9 / dt), dt)
+    return np.array([found["x"], found["z"]], np.float32), dt
+
+
+def test_one_receiver_gather_tends_to_the_coefficient_of_the_real_direction():
+    """The S leg's Fresnel zone spans twice the angle in P, so this needs many wavelengths."""
+    target, errors = square(41, 41, 4, ox=900, oz=325), []
+    x, rising = places([7.5, 10, 12, 14], grid=target)
     angles = np.degrees(np.arcsin(np.sin(np.radians(rising)) * UPPER[0] / UPPER[1]))
-    depths, peaks = picks(ps, x)
-    print(depths, peaks, waves.zoeppritz(UPPER, LOWER, "PS", angles))
-    assert depths == pytest.approx(DEPTH, abs=4)
-    assert peaks == pytest.approx(waves.zoeppritz(UPPER, LOWER, "PS", angles), abs=0.015)
+    for freq in (15, 45):
+        sources = np.arange(0, 1801, 450 / freq)
+        traces, dt = flat_layers(MIDDLE - sources, freq)
+        survey = Survey(line(sources, 20), (MIDDLE, 20), ricker(freq))
+        shots = traces.transpose(1, 0, 2)[:, :, None]
+        pp, ps = kirchhoff(shots, BACKGROUND, survey, dt=dt, target=target)
+        rpp = waves.zoeppritz(UPPER, LOWER, "PP", rising)
+        assert picks(pp, x, grid=target)[1] == pytest.approx(rpp, rel=0.05)
+        depths, peaks = picks(ps, x, grid=target)
+        errors.append(np.abs(peaks / waves.zoeppritz(UPPER, LOWER, "PS", angles) - 1).max())
+    assert depths == pytest.approx(DEPTH, abs=2)
+    assert errors[1] < errors[0] / 2
 
 
 def test_migration_by_receiver_agrees_with_migration_by_shot():
-    x = np.arange(0, 1801, 20.0)
-    wide = waves.scattered(UPPER, LOWER, HEIGHT, np.arange(-1800, 1801, 20.0), -HEIGHT, 15, NT, DT)
-    wide = np.array([wide["x"], wide["z"]], np.float32)
-    shots = [wide[:, 90 - k : 181 - k] for k in range(len(x))]
-    survey, target = Survey(line(x, 20), line(x, 20), ricker(15)), square(8, 24, 10, ox=870, oz=290)
-    bins = Axis(3, 10, 10)
+    x = np.arange(150, 1651, 15.0)
+    wide, dt = flat_layers(np.arange(-1500, 1501, 15.0), 35)
+    shots = [wide[:, 100 - k : 201 - k] for k in range(len(x))]
+    survey, target = Survey(line(x, 20), line(x, 20), ricker(35)), square(8, 32, 5, ox=885, oz=325)
+    keys = {"dt": dt, "target": target, "dip": 0, "angles": Axis(3, 10, 10)}
     by_shot, by_receiver = (
-        kirchhoff(shots, BACKGROUND, survey, dt=DT, target=target, dip=0, domain=d, angles=bins)
-        for d in ("shot", "receiver")
+        kirchhoff(shots, BACKGROUND, survey, domain=d, **keys) for d in ("shot", "receiver")
     )
     for one, other in zip(by_shot.gathers, by_receiver.gathers, strict=True):
         peaks = [[picks(g, [900], grid=target)[1][0] for g in gathers] for gathers in (one, other)]
-        print(peaks)
         assert peaks[0] == pytest.approx(peaks[1], abs=0.015)
 
 
-@pytest.fixture(scope="module")
-def walkaway():
+def test_direct_waves_image_the_transmission_coefficient():
     """Shots on a line, and a geophone 300 m under an interface at 400 m."""
-    x, grid = np.arange(-1200, 1201, 15.0), square(241, 76, 10, ox=-1200)
-    found = waves.scattered(UPPER, MILD, 380, -x, 300, 20, 400, 0.003)
+    x, grid = np.arange(-1000, 1001, 12.5), square(241, 76, 10, ox=-1200)
+    found = waves.scattered(UPPER, MILD, 380, -x, 300, 50, 500, 0.002)
     shots = np.array([found["x"], found["z"]], np.float32).transpose(1, 0, 2)[:, :, None]
-    return shots, Survey(line(x, 20), (0, 700), ricker(20)), grid
-
-
-def test_direct_waves_image_the_transmission_coefficient(walkaway):
-    shots, survey, grid = walkaway
+    survey = Survey(line(x, 20), (0, 700), ricker(50))
     below = np.clip((grid.z.values - 400) / 60 + 0.5, 0, 1)
     model = uniform([a + (b - a) * below for a, b in zip(UPPER, MILD, strict=True)], grid)
-    pp, ps = Kirchhoff(model, survey, dt=0.003, transmission=True).migrate(shots)
+    pp, ps = Kirchhoff(model, survey, dt=0.002, transmission=True, dip=0).migrate(shots)
     # The model's own rays pass without loss, so PP is the share of the flux that gets through.
-    print(pp[110:131:5, 20:60:10])
     assert pp[110:131:5, 20:60:10] == pytest.approx(1, abs=0.08)
     x = np.array([-80, -60, 60, 80])
     angles = np.degrees(np.arcsin(np.sin(np.arctan(np.abs(x) / 300)) * UPPER[0] / MILD[1]))
     depths, peaks = picks(ps, x, 400, grid)
     exact = zoeppritz(UPPER, MILD, angles, "TPS").real[0]
-    print(depths, peaks, exact)
     assert depths == pytest.approx(400, abs=12)
     assert peaks == pytest.approx(exact, abs=0.015)
 
@@ -170,6 +164,5 @@ def test_receivers_down_a_well_image_from_one_shot():
     (pp,) = kirchhoff([gather], BACKGROUND, survey, dt=0.002, modes=["PP"])
     depths, peaks = picks(pp, [1060, 1080])
     exact = waves.zoeppritz(UPPER, MILD, "PP", np.degrees(np.arctan(np.array([340, 320]) / HEIGHT)))
-    print(depths, peaks, exact)
     assert depths == pytest.approx(DEPTH, abs=6)
     assert peaks == pytest.approx(exact, rel=0.25)

@@ -125,7 +125,9 @@ class Paths:
             weight = power * np.column_stack([near, near, far, far])
             tiles = np.asarray(tiles) * self._across(mode) * np.float32(self._share * mode.scale)
             energy = np.asarray(energy) * mode.scale**2
-            turn = bool(mode.rules["converted"][0] and not mode.rules["transmitted"][0])
+            turn = bool(mode.rules["converted"][0]) and tangents is not None
+            if turn and run.settings.transmission and run.settings.modes[k] == "PS":
+                tiles = -tiles  # the S ray bends toward the normal, so its side is the other
             parts.append(Part(tiles, mode.fixed.places, power, weight, specular, turn, energy))
         return parts
 

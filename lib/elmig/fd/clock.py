@@ -141,5 +141,5 @@ def _move_spectra(
         block = slice(first, first + count)
         spectra = fft.fft(traces[block].astype(np.float32) * correction, padded)
         gridded = sum(spectra[:, near % padded] * tap for near, tap in zip(bins, taps, strict=True))
-        moved[block] = fft.irfft(gridded, length)[:, : onto.n]
+        moved[block] = fft.irfft(np.asarray(gridded), length)[:, : onto.n]
     return moved

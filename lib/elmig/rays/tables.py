@@ -116,7 +116,7 @@ class Tabulator:
 
 
 def _table(grid: Grid, lit: Array, wave: dict[str, Array]) -> Table:
-    fields = {}
+    fields: dict[str, Array] = {}
     for name, values in wave.items():
         dtype = {"f": np.float32, "c": np.complex64, "i": np.int32}[values.dtype.kind]
         fields[name] = np.full(

@@ -48,4 +48,4 @@ def interpolator(
         (weights[rows, taps], (rows, columns[rows, taps])), shape=(len(wanted), len(places))
     )
     mean = csr_array((1 / sharing[place_of], (place_of, np.arange(len(known)))))
-    return (estimate @ mean).astype(np.float32)
+    return csr_array(estimate @ mean, dtype=np.float32)

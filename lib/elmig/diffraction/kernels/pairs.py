@@ -54,7 +54,7 @@ def pair_weight(rules: Any, fixed: Array, moving: Array, specular: Array) -> Num
     sx, sz, rx, rz = _slownesses(rules, fixed, moving)
     weight = _angle_taper(rules, sx, sz, rx, rz)
     # The S wave's polarity turns over at normal incidence. With a dip, the stack sees to that.
-    if rules.converted and (rules.transmitted or not len(specular)):
+    if rules.converted and not len(specular):
         side = sx * rz - sz * rx
         weight = weight if side > 0 else -weight if side < 0 else ZERO
     if len(specular) and specular[HIT] > 0 and rules.decoupling:  # eq. 25
