@@ -122,7 +122,7 @@ class Coupling:
         """The motion (x or z, take-off) at the `site`, under a wave from below."""
         if site.above == "same":
             return polarization.astype(complex)
-        total, diagonal = site._impedances(-self._along)
+        total, diagonal = site.impedances(-self._along)
         driven = (diagonal * (self._frame @ polarization)).T[:, :, None]
         motion = np.linalg.solve(total.transpose(2, 0, 1), driven)[:, :, 0].T
         return np.asarray(self._frame.T @ motion * (self._across > 0))

@@ -91,7 +91,7 @@ class Site(NamedTuple):
         travels = 1 - _ramp(p, slowest)
         return p, (weights - np.eye(2)[:, :, None]) * travels, (np.sqrt(1 - sine2) - 1) * travels
 
-    def _impedances(self, p: Array) -> tuple[Array, Array]:
+    def impedances(self, p: Array) -> tuple[Array, Array]:
         """A + Z as (traction, velocity, ...), and the diagonal of D."""
         total = impedance(self.c, self.rho, p)
         diagonal = 2 * np.array([total[0, 0], total[1, 1]])
@@ -104,12 +104,12 @@ class Site(NamedTuple):
 
     def _weights(self, p: Array) -> Array:
         """The matrix (force, velocity, ...) of the module's formula, where P and S both travel."""
-        total, diagonal = self._impedances(p)
+        total, diagonal = self.impedances(p)
         return np.asarray(np.einsum("ki...,k...,kj...->ij...", total, 1 / diagonal, total).real)
 
     def _shear_weight(self, p: Array) -> Array:
         """The weight that returns an S wave: its energy flux, over the square of its record."""
-        total, diagonal = self._impedances(p)
+        total, diagonal = self.impedances(p)
         rising = -vertical_slownesses(self.c, self.rho, p)[1].real
         polarization = np.array(plane_wave(self.c, self.rho, p, rising, "S").polarization)
         driven = diagonal * polarization
