@@ -15,6 +15,7 @@ from elmig.earth.grid import Grid
 from elmig.earth.model import Model
 from elmig.earth.survey import COMPONENTS, Survey
 from elmig.errors import ElmigError
+from elmig.migration.reciprocity import by_receiver
 from elmig.migration.records import Records
 from elmig.runs.campaign import FilePath
 from elmig.shots import Progress
@@ -87,8 +88,7 @@ class Settings:
     @property
     def reciprocal(self) -> bool:
         """Whether the gathers that are migrated are those of a common receiver."""
-        lone = self.survey.channels == 1 and self.survey.shots > 1
-        return self.domain == "receiver" if self.domain else lone
+        return by_receiver(self.domain, self.survey)
 
     @property
     def radiation(self) -> str:

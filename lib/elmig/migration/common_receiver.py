@@ -18,6 +18,7 @@ from elmig.migration.dilatation import just_above, modulus, records
 from elmig.migration.imaging import Condition
 from elmig.migration.incidence import Arrival, Reflections, Specular, View, Wave, normals
 from elmig.migration.protractor import Protractor
+from elmig.migration.reciprocity import source_obstacle
 from elmig.migration.shot import Migration, Shot, ShotSums
 
 _LEAST_RATIO = 0.2  # of the two coefficients; it falls to 0 where the P wave grazes
@@ -25,10 +26,8 @@ _LEAST_RATIO = 0.2  # of the two coefficients; it falls to 0 where the P wave gr
 
 def obstacle(condition: Condition, model: Model, survey: Survey) -> str | None:
     """Why a survey cannot be migrated by receiver, if it cannot."""
-    if survey.source.startswith("force"):
-        return f"source={survey.source} records one component, too little to tell P from S"
-    if "S" in condition.incident:
-        return f"source={survey.source} records no S wave, which SP and SS need"
+    if reason := source_obstacle(survey, "S" in condition.incident):
+        return reason
     if condition.ic not in ("vector", "potential"):
         return f"only ic=vector and ic=potential are possible, not ic={condition.ic}"
     if model.free and not model.fluid[just_above(model, survey.sources)].all():

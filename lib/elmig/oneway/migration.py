@@ -13,7 +13,7 @@ from elmig.earth.survey import Survey
 from elmig.errors import ElmigError, warn
 from elmig.machine import require_memory
 from elmig.migration.angles import AngleGathers, require_angles
-from elmig.migration.reciprocity import Reciprocal, by_receiver
+from elmig.migration.reciprocity import Reciprocal, by_receiver, source_obstacle
 from elmig.migration.records import Records
 from elmig.oneway.modes import default_method, default_modes, require_possible, splits
 from elmig.oneway.receiver import CommonReceiver
@@ -113,10 +113,8 @@ def phaseshift(
 
 def _obstacle(survey: Survey, components: Sequence[str], modes: Sequence[str]) -> str | None:
     """Why a survey cannot be migrated by receiver, if it cannot."""
-    if survey.source.startswith("force"):
-        return f"source={survey.source} records one component, too little to tell P from S"
-    if any(mode[0] == "S" for mode in modes):
-        return f"source={survey.source} records no S wave, which SP and SS need"
+    if reason := source_obstacle(survey, any(mode[0] == "S" for mode in modes)):
+        return reason
     if "S" in components:
         return "the components must be those recorded, not P and S"
     return None
