@@ -12,6 +12,7 @@ from elmig.cli.images import (
     ImageOutputs,
     domain_of,
     image_header,
+    modes_in,
     require_velocity,
 )
 from elmig.cli.models import ModelKeys
@@ -117,6 +118,8 @@ def main(call: Call) -> None:
                 f"dip={dip} is on neither the image's grid nor the model's; resample it"
             )
         dip = read_real(reader, 2)
+        if dip.shape == target.shape and not grid_of(reader, earth.length).matches(target):
+            dip = dip[model.grid.nearest(target.points)]
 
     from elmig.diffraction.operator import Kirchhoff
     from elmig.diffraction.true_amplitude import migrate
@@ -154,8 +157,11 @@ def _model(call: Call) -> None:
     survey, target = keys.survey(earth.length), grid_of(reader, earth.length)
     model = earth.model_round(target, survey)
     images = read_real(reader, 4).reshape(-1, *target.shape)
-    named = "modes" in call.given or "modes" in reader.header.keys
-    modes = keys["modes"] if named else call["modes"][: len(images)]
+    modes = (
+        call["modes"]
+        if "modes" in call.given
+        else modes_in(reader.header, reader.header.axis(3), call["modes"][: len(images)])
+    )
     components = call["components"] or ("x", "z")
     unit = next(name for name, size in units.LENGTH.items() if size == earth.length)
     time = Axis(call.require("nt"), 0.0, call.require("dt"), "Time", "s")

@@ -68,9 +68,11 @@ def over_rays(image, mode, seabed=None):
 def test_one_receiver_images_the_coefficients():
     survey, shots = Survey(line(X, 20), [0, 20], ricker(10)), exact(-X[:, None])
     muted = shots * mute(X)[:, None, None, None]
-    pp, ps = rtm(muted, BACKGROUND, survey, dt=DT)
+    pp, ps = rtm(muted, BACKGROUND, survey, dt=DT, domain="receiver")
     assert [over_rays(pp, "PP"), over_rays(ps, "PS")] == pytest.approx([1, 1], abs=0.1)
-    (pp,) = rtm(shots[:, 1:], BACKGROUND, survey, dt=DT, components="z", modes=["PP"])
+    (pp,) = rtm(
+        shots[:, 1:], BACKGROUND, survey, dt=DT, domain="receiver", components="z", modes=["PP"]
+    )
     assert at_reflector(pp[80]) == pytest.approx(zoeppritz(UPPER, LOWER, "PP", 0)[0], abs=0.01)
 
 
@@ -98,7 +100,7 @@ def test_a_seabed_receiver_under_airguns():
     assert misfit(shots[42], one) < 0.05
 
     survey = Survey(line(X, 10), [0, 55], ricker(10))
-    pp, ps = rtm(shots * mute(X)[:, None, None, None], models[1], survey, dt=DT)
+    pp, ps = rtm(shots * mute(X)[:, None, None, None], models[1], survey, dt=DT, domain="receiver")
     assert [over_rays(pp, "PP", 55), over_rays(ps, "PS", 55)] == pytest.approx([1, 1], abs=0.1)
     assert not ps[:, wet].any()
 
@@ -108,7 +110,7 @@ def test_a_hydrophone_under_ghosted_shots():
     models = two_layers(WATER, lower, DEPTH, GRID, True), uniform(WATER, GRID, True)
     pressure = scattered(*models, Survey([0, 40], line(X, 10), ricker(10)), "p")
     survey, shots = Survey(line(X, 10), [0, 40], ricker(10)), pressure.swapaxes(0, 1)[:, :, None]
-    (pp,) = rtm(shots, models[1], survey, dt=DT, components="p", modes=["PP"])
+    (pp,) = rtm(shots, models[1], survey, dt=DT, domain="receiver", components="p", modes=["PP"])
     assert at_reflector(pp[80]) == pytest.approx(zoeppritz(WATER, lower, "PP", 0)[0], rel=0.07)
 
 

@@ -49,7 +49,7 @@ def test_modelling_its_adjoint_and_least_squares_in_a_pipe(sh):
     write_shot()
     truth = np.zeros((1, *GRID.shape), np.float32)
     truth[0, :, 40] = 0.1
-    rsf.write("truth.rsf", truth, GRID.axes, modes="PP")
+    rsf.write("truth.rsf", truth, [*GRID.axes, Axis(1, 1, label="Mode")], modes="PS,PP")
     rock = "vp=2200 vs=1100 rho=2000"
     survey = f"sou=sou.rsf rec=rec.rsf freq=15 nt={NT} dt={DT}"
     sh(f"< truth.rsf elmig-kirchhoff adj=n {rock} {survey} > data.rsf")
@@ -76,6 +76,8 @@ def test_tables_made_before(sh, program):
     assert misfit(rsf.read("image.rsf")[0][EVENT], own[EVENT]) < 0.03
     if program != "eikonal":
         return
+    sh(f"{migrate} {MODEL} tables=P.rsf modes=PP part=1,1 sums=a.npz")
+    assert "shot.rsf" in sh.fails(f"{migrate} {MODEL} part=1,1 sums=shot.rsf")
     rsf.write("far.rsf", [(MIDDLE, 200)])
     for keys, reason in (
         (f"{MODEL} tables=P.rsf", "needs S tables"),

@@ -7,7 +7,7 @@ import numpy as np
 from elmig.axis import Array, Axis
 from elmig.cli.axes import require_same_grid
 from elmig.cli.call import Call
-from elmig.cli.images import pulse_in
+from elmig.cli.images import modes_in, pulse_in
 from elmig.cli.surveys import SurveyKeys, read_real
 from elmig.earth.wavelet import Wavelet
 from elmig.errors import ElmigError
@@ -31,17 +31,7 @@ class AngleInput:
         if header.keys.get("part", "real") != "real":
             raise ElmigError(f"the input holds part={header.keys['part']}; make it with part=real")
         self.space, self.angles, mode = _axes(header)
-        names = header.keys.get("modes", ",".join(call["modes"] or ())).replace(" ", "").split(",")
-        if names == [""]:
-            raise ElmigError("the header does not name the modes; give modes=PP,PS or such")
-        rows = mode.values if mode.label.lower() == "mode" else np.arange(mode.n)
-        unnamed = mode.label.lower() != "mode" and mode.n < len(names)
-        if unnamed or not set(rows) <= set(range(len(names))):
-            raise ElmigError(
-                f"the input's {mode.n} modes do not fit modes={','.join(names)}; name those that "
-                "it holds with elmig-put"
-            )
-        held = [names[int(row)].upper() for row in rows]
+        held = modes_in(header, mode, call["modes"] or ())
         self.modes: Sequence[str] = call["modes"] or held
         if absent := [name for name in self.modes if name not in held]:
             raise ElmigError(f"the input has no {absent[0]}; choose modes= from {','.join(held)}")

@@ -33,7 +33,7 @@ class Call:
         self._writers: list[Writer] = []
         self._targets: set[Path] = set()
         self._cleanup = ExitStack()
-        self._withheld = bool(self.given.get("dryrun") or self.given.get("part"))
+        self._withheld = bool(self.given.get("dryrun") or self.given.get("sums"))
 
     def __getitem__(self, key: str) -> Any:
         """The value of a parameter: as given, or its default, or None."""
@@ -90,7 +90,7 @@ class Call:
         """Start an RSF file at `path`, or on standard output."""
         if self._withheld:
             return cast(Writer, SimpleNamespace(write=lambda _: None))
-        self._claim(Path(path) if path else path_of(self.stdout()))
+        self.claim(Path(path) if path else path_of(self.stdout()))
         writer = Writer(
             path or self.stdout(),
             header,
@@ -105,7 +105,7 @@ class Call:
 
     def output_later(self, header: Header, path: str) -> Callable[[Header], Writer]:
         """Refuse now a file like `header` that could not be written, and start it when called."""
-        self._claim(Path(path))
+        self.claim(Path(path))
         if not (self._withheld or Path(path).is_fifo()):
             Writer(path, header, datapath=self["datapath"]).discard()
 
@@ -130,7 +130,7 @@ class Call:
         """Every input that has been opened."""
         return list(self._readers)
 
-    def _claim(self, target: Path | None) -> None:
+    def claim(self, target: Path | None) -> None:
         """Refuse to write a file that this run reads, or writes already."""
         if target is None or (target.exists() and not target.is_file()):
             return

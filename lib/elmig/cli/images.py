@@ -17,7 +17,7 @@ DOMAIN = Param(
     "domain",
     choice("shot", "receiver"),
     "the gathers to migrate; receiver sums over the sources, by reciprocity, and is the "
-    "default for one receiver a shot or an input that is sorted by receiver",
+    "default for an input that is sorted by receiver, or except in rtm, for one receiver a shot",
 )
 
 ANGLE_KEYS = (
@@ -32,6 +32,21 @@ ANGLE_KEYS = (
 def domain_of(call: Call, gathers: Gathers) -> str | None:
     """The `DOMAIN` that was given or that the input is sorted by, if either."""
     return call["domain"] or ("receiver" if gathers.by_receiver else None)
+
+
+def modes_in(header: Header, axis: Axis, otherwise: Sequence[str]) -> list[str]:
+    """The modes along an `axis` of a file, which may be a window of those that its header names."""
+    names = header.keys.get("modes", ",".join(otherwise)).replace(" ", "").split(",")
+    if names == [""]:
+        raise ElmigError("the header does not name the modes; give modes=PP,PS or such")
+    labelled = axis.label.lower() == "mode"
+    rows = axis.values if labelled else range(axis.n)
+    if (not labelled and axis.n < len(names)) or not set(rows) <= set(range(len(names))):
+        raise ElmigError(
+            f"the input's {axis.n} modes do not fit modes={','.join(names)}; name those that it "
+            "holds with elmig-put"
+        )
+    return [names[int(row)].upper() for row in rows]
 
 
 def require_velocity(gathers: Gathers) -> None:

@@ -1,5 +1,6 @@
 """The keys of the programs whose runs may be long: clusters, checkpoints, parts and dry runs."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar, cast
 
 from elmig.cli.call import Call, NoOutput
@@ -23,6 +24,8 @@ RUN_KEYS = (
 
 def run_options(call: Call) -> "RunOptions":
     """The `RUN_KEYS`, as keyword arguments."""
+    if call["sums"]:
+        call.claim(Path(call["sums"]))
     return cast("RunOptions", call.options(*(key.name for key in RUN_KEYS)))
 
 

@@ -40,7 +40,7 @@ def read_tables(path: str, length: float) -> TableSet:
         sources = read_real(reader, 2).astype(np.float64) * (unit or made_in)
     if sources.shape[1] != 2:
         raise ElmigError(f"{path} is not for a 2D line; make tables on the migration's model")
-    tables = _Files(Path(path), header)
+    tables = _Files(Path(path).absolute(), header)
     if tables.rows.min() < 0 or tables.rows.max() >= len(sources):
         raise ElmigError(f"{path} has more sources than its sou={keys['sou']}; make it again")
     return TableSet(keys["mode"], sources[tables.rows], grid, tables, keys.get("green", "point"))

@@ -24,8 +24,8 @@ class Kirchhoff(Settings):
     among x, z and p. Images are (mode, x, z), on the `target` grid or else the model's.
 
     - `dip` is the reflectors' in degrees, positive where they deepen toward +x: a number, or an
-      array on either grid. It turns on the decoupling weight, and keeps a gather out of the mean
-      wherever it did not record the reflection.
+      array on either grid (the image's, if their shapes are the same). It turns on the decoupling
+      weight, and keeps a gather out of the mean wherever it did not record the reflection.
     - `domain` is "shot", or "receiver" to sum over the sources by reciprocity. That is the default
       if a shot has just one receiver.
     - `spreading` is "2d" for line sources, or "2.5d" for point sources.

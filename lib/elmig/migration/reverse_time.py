@@ -67,9 +67,9 @@ def rtm(
     stack is their mean, weighted by illumination. `ic="potential"` correlates divergence and curl,
     so converted modes flip across the shot.
 
-    `domain` is "shot", or "receiver" to migrate common-receiver gathers by reciprocity, which is
-    the default if a shot has just one receiver. That gives PP and PS of explosions, from any of the
-    components, at the cost of one shot for each component of each receiver.
+    `domain` is "shot", or "receiver" to migrate common-receiver gathers by reciprocity. That gives
+    PP and PS of explosions, from any of the components, at the cost of one shot for each component
+    of each receiver.
 
     Cunha's (1992) other criteria are for 2D. "vstack" and "pwr" allow an unsmoothed model, and all
     their modes peak at the coefficient. They read the two waves `tau` seconds apart, by default 2.5
@@ -99,10 +99,9 @@ def rtm(
     choose_step(model, survey.required_wavelet(), order, step)  # refuse it before any data come
     axes = tuple(model.grid.coordinates)
     components = axes if components is None else tuple(components)
-    reciprocal, cause = by_receiver(domain, survey), obstacle(condition, model, survey)
-    if cause and domain == "receiver":
+    reciprocal = by_receiver(domain or "shot", survey)
+    if reciprocal and (cause := obstacle(condition, model, survey)):
         raise ElmigError(f"by receiver, {cause}; give domain=shot")
-    reciprocal = reciprocal and not cause
     if reciprocal:
         model.require_inside(survey.sources, "source")
         model.require_inside(survey.receivers, "receiver")

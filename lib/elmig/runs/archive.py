@@ -24,6 +24,8 @@ class Draft:
     """An archive that takes the place of `path` only once it is on the disk."""
 
     def __init__(self, path: Path) -> None:
+        if path.exists() and not path.is_file():
+            raise ElmigError(f"{path} is not a plain file, so it cannot hold sums; name another")
         self._path, self._draft = path, path.with_name(f"{path.name}.tmp")
         self._file = self._draft.open("wb")
         self._zip = zipfile.ZipFile(self._file, "w")

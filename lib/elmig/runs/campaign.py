@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, ParamSpec, Protocol, Self, TypedDict, TypeVar, cast
 
 from elmig.axis import Array
-from elmig.errors import ElmigError
+from elmig.errors import ElmigError, warn
 from elmig.machine import usable_cores
 from elmig.runs.archive import Record
 from elmig.runs.estimate import Estimate
@@ -180,6 +180,8 @@ class Campaign(Generic[Method]):
         with Ledger(inputs, sums, path, parts, self._sums) as ledger:
             restored, count = deque(sorted(ledger.restored)), len(self._numbers)
             left = count - len(restored)
+            if left and parts and self._folder:
+                warn(f"checkpoint= does not keep the {left} gathers that parts= lacks; give part=")
 
             def shown(done: float) -> None:
                 if self._progress:
@@ -231,7 +233,7 @@ class Campaign(Generic[Method]):
         except ModuleNotFoundError as error:
             if error.name not in ("dask", "distributed"):
                 raise
-            raise ElmigError("scheduler= needs Dask; run pip install 'elmig[cluster]'") from None
+            raise ElmigError("scheduler= needs Dask; install elmig's cluster extra") from None
         return Cluster(self._scheduler, self._recipe, self._memory, self._threads)
 
 

@@ -1,7 +1,7 @@
 """Digests of a run's inputs, by which stored work is known to belong to it."""
 
 import hashlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from typing import Any
 
@@ -47,7 +47,7 @@ def _pieces(value: Any) -> Iterator[bytes]:
         yield f"{value.dtype.str}{value.shape}".encode()
         for piece in value if value.ndim > 2 else [value]:  # never a copy of a whole 3D model
             yield piece.tobytes()
-    elif isinstance(value, list | tuple):
+    elif isinstance(value, Sequence) and not isinstance(value, str):
         yield f"[{len(value)}]".encode()
         for item in value:
             yield from _pieces(item)
