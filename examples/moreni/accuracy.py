@@ -1,7 +1,7 @@
 """Compare the PP intercept with the coefficient at normal incidence. Nothing is fitted.
 
-Usage: accuracy.py AVA VP RHO SOU THEORY INTERCEPT FIGURE [report]. Prints the errors, writes the
-last three files, and fails if an error is above the paper's, unless told just to report.
+Usage: accuracy.py AVA VP RHO SOU THEORY INTERCEPT FIGURE. Prints the errors, writes the last three
+files, and fails if an error is above the paper's.
 """
 
 import sys
@@ -17,7 +17,7 @@ MARGIN = 1000  # m of line at each end that has shots on one side only
 REACH = 40  # m from a horizon within which its peak is sought
 
 
-def main(ava, vp, rho, sou, theory_file, intercept_file, figure_file, report=False):
+def main(ava, vp, rho, sou, theory_file, intercept_file, figure_file):
     fitted, header = rsf.read(ava)
     intercept, (z, x) = fitted[0, 0], header.axes[:2]
     (speed, fine), density = rsf.read(vp), rsf.read(rho)[0]
@@ -64,7 +64,7 @@ def main(ava, vp, rho, sou, theory_file, intercept_file, figure_file, report=Fal
     axes.set(xlabel="Distance (m)")
     axes.legend(loc="lower center", ncols=2)
     figure.savefig(figure_file, dpi=200)
-    if missed and not report:
+    if missed:
         sys.exit("an error is above the paper's")
 
 

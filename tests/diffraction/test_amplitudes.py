@@ -188,7 +188,7 @@ def test_uneven_shuffled_and_dead_traces_are_weighted_by_their_share():
     )
     columns, _ = places([-25, -15, 15, 25])
     for found, wanted in zip(uneven, even, strict=True):
-        assert picks(found, columns)[1] == pytest.approx(picks(wanted, columns)[1], rel=0.1)
+        assert picks(found, columns)[1] == pytest.approx(picks(wanted, columns)[1], abs=0.012)
 
 
 def test_anti_aliasing_quiets_sparse_receivers_and_keeps_the_event():
