@@ -72,6 +72,7 @@ class _Files(Sequence[list[Table]]):
         return len(self.rows)
 
     def __getitem__(self, index: Any) -> Any:
+        index = range(len(self))[index]  # iteration ends at its IndexError
         fields = {name: self._read(*file, index) for name, file in self._files.items()}
         return [
             Table(**{name: values[k] for name, values in fields.items()})
