@@ -45,6 +45,7 @@ def kernel(function: Function) -> Function:
         dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = theirs
+    _load_lightly(dispatcher)
     compile_unlocked = dispatcher.compile
 
     def compile_alone(signature: Any) -> Any:
@@ -57,6 +58,23 @@ def kernel(function: Function) -> Function:
 
     dispatcher.compile = compile_alone
     return cast(Function, dispatcher)
+
+
+def _load_lightly(dispatcher: Any) -> None:
+    """Have stored code loaded without first importing all that Numba needs to compile.
+
+    That is a third of a program's start. A Numba that is built otherwise goes its own way.
+    """
+    with suppress(AttributeError, ImportError):
+        from numba.core.runtime import rtsys
+
+        load, initialize = dispatcher._cache._load_overload, rtsys.initialize
+
+        def load_overload(signature: Any, context: Any) -> Any:
+            initialize(context)
+            return load(signature, context)
+
+        dispatcher._cache.load_overload = load_overload
 
 
 @cache

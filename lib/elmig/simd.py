@@ -1,4 +1,4 @@
-"""Vectors of eight floats, and counters shared between threads, for use inside kernels.
+"""Vectors of floats, and counters shared between threads, for use inside kernels.
 
 Written with these, a stencil reads like its equation and is vectorised by construction: there are
 no alias checks, scalar remainders or loops that the compiler may decline. LLVM maps the vectors
@@ -7,7 +7,7 @@ onto whatever the processor has. Nothing here checks bounds.
 
 import operator
 import platform
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
 
 from llvmlite import ir
@@ -16,28 +16,34 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 LANES = 8
+WIDE = 16  # a cache line: one register with AVX-512, and two that share their addresses without
 
 Vector: TypeAlias = Any
-"""Eight float32 values. `+`, `-` and `*` work lane by lane, and spread a number over the lanes."""
+"""`LANES` or `WIDE` float32 values. `+`, `-` and `*` work lane by lane, and spread a number."""
 
-_FLOATS = ir.VectorType(ir.FloatType(), LANES)
-_INT = ir.IntType(32)
+INT = ir.IntType(32)
 
 
 class _VectorType(types.Type):  # type: ignore[misc]
-    pass
+    def __init__(self, lanes: int) -> None:
+        super().__init__(name=f"float32x{lanes}")
+        self.lanes = lanes
+
+    @property
+    def floats(self) -> Any:
+        return ir.VectorType(ir.FloatType(), self.lanes)
 
 
 class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _FLOATS)
+        super().__init__(manager, numba_type, numba_type.floats)
 
 
-_VECTOR = _VectorType(name=f"float32x{LANES}")
+VECTOR = _VectorType(LANES)
 register_model(_VectorType)(_VectorModel)
 
 
-def _primitive(result: Any, emit: Callable[..., Any]) -> Any:
+def primitive(result: Any, emit: Callable[..., Any]) -> Any:
     """The body of an intrinsic whose code `emit(builder, *arguments)` writes.
 
     It gets an array as a pointer to its data, and other arguments as they are.
@@ -56,62 +62,71 @@ def _primitive(result: Any, emit: Callable[..., Any]) -> Any:
     return generate
 
 
-def _vector_at(builder: Any, data: Any, index: Any) -> Any:
-    return builder.bitcast(builder.gep(data, [index], inbounds=True), _FLOATS.as_pointer())
+def pick(builder: Any, a: Any, b: Any, lanes: Iterable[int]) -> Any:
+    """The code for a vector of some `lanes` of two others, which are numbered one after the other."""
+    chosen = list(lanes)
+    return builder.shuffle_vector(a, b, ir.VectorType(INT, len(chosen))(chosen))
 
 
-def _load(_: Any, array: Any, index: Any) -> Any:
-    def emit(builder: Any, data: Any, at: Any) -> Any:
-        return builder.load(_vector_at(builder, data, at), align=4, typ=_FLOATS)
+def _vector_at(builder: Any, data: Any, index: Any, floats: Any) -> Any:
+    return builder.bitcast(builder.gep(data, [index], inbounds=True), floats.as_pointer())
 
-    return _VECTOR(array, types.intp), _primitive(_VECTOR, emit)
+
+def _loader(kind: _VectorType) -> Any:
+    def load(_: Any, array: Any, index: Any) -> Any:
+        def emit(builder: Any, data: Any, at: Any) -> Any:
+            place = _vector_at(builder, data, at, kind.floats)
+            return builder.load(place, align=4, typ=kind.floats)
+
+        return kind(array, types.intp), primitive(kind, emit)
+
+    return intrinsic(load)
 
 
 def _store(_: Any, array: Any, index: Any, vector: Any) -> Any:
     def emit(builder: Any, data: Any, at: Any, value: Any) -> None:
-        builder.store(value, _vector_at(builder, data, at), align=4)
+        builder.store(value, _vector_at(builder, data, at, value.type), align=4)
 
-    return types.void(array, types.intp, _VECTOR), _primitive(types.void, emit)
+    return types.void(array, types.intp, vector), primitive(types.void, emit)
 
 
 def _total(_: Any, vector: Any) -> Any:
     def emit(builder: Any, value: Any) -> Any:
-        lanes = [builder.extract_element(value, _INT(lane)) for lane in range(LANES)]
-        while len(lanes) > 1:
-            half = len(lanes) // 2
-            lanes = list(map(builder.fadd, lanes[:half], lanes[half:]))
-        return lanes[0]
+        while half := value.type.count // 2:
+            parts = (pick(builder, value, value, range(k, k + half)) for k in (0, half))
+            value = builder.fadd(*parts)
+        return builder.extract_element(value, INT(0))
 
-    return types.float32(_VECTOR), _primitive(types.float32, emit)
+    return types.float32(vector), primitive(types.float32, emit)
 
 
 def _publish(_: Any, array: Any, index: Any, value: Any) -> Any:
     def emit(builder: Any, data: Any, at: Any, count: Any) -> None:
         builder.store_atomic(count, builder.gep(data, [at]), "release", 8)
 
-    return types.void(array, types.intp, types.int64), _primitive(types.void, emit)
+    return types.void(array, types.intp, types.int64), primitive(types.void, emit)
 
 
 def _observe(_: Any, array: Any, index: Any) -> Any:
     def emit(builder: Any, data: Any, at: Any) -> Any:
         return builder.load_atomic(builder.gep(data, [at]), "acquire", 8, typ=ir.IntType(64))
 
-    return types.int64(array, types.intp), _primitive(types.int64, emit)
+    return types.int64(array, types.intp), primitive(types.int64, emit)
 
 
 def _give_way(_: Any) -> Any:
     def emit(builder: Any) -> None:
-        kind = ir.FunctionType(_INT, [])
+        kind = ir.FunctionType(INT, [])
         builder.call(cgutils.get_or_insert_function(builder.module, kind, "sched_yield"), [])
 
-    return types.void(), _primitive(types.void, emit)
+    return types.void(), primitive(types.void, emit)
 
 
 def _set_rounding(_: Any, wanted: Any) -> Any:
     def emit(builder: Any, mode: Any) -> Any:
         if platform.machine().lower() not in ("x86_64", "amd64"):
             return mode  # other processors take denormal numbers at full speed
-        slot = cgutils.alloca_once(builder, _INT)
+        slot = cgutils.alloca_once(builder, INT)
         kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t])
         read, write = (
             cgutils.get_or_insert_function(builder.module, kind, f"llvm.x86.sse.{name}mxcsr")
@@ -123,13 +138,15 @@ def _set_rounding(_: Any, wanted: Any) -> Any:
         builder.call(write, [builder.bitcast(slot, cgutils.voidptr_t)])
         return before
 
-    return types.int32(types.int32), _primitive(types.int32, emit)
+    return types.int32(types.int32), primitive(types.int32, emit)
 
 
-load: Callable[[Any, int], Vector] = intrinsic(_load)
+load: Callable[[Any, int], Vector] = _loader(VECTOR)
 """`load(array, index)`: the vector that starts at a flat index of a contiguous float32 array."""
+load_wide: Callable[[Any, int], Vector] = _loader(_VectorType(WIDE))
+"""`load_wide(array, index)`: the same, with `WIDE` lanes."""
 store: Callable[[Any, int, Vector], None] = intrinsic(_store)
-"""`store(array, index, vector)`: the reverse of `load`."""
+"""`store(array, index, vector)`: the reverse of either."""
 total: Callable[[Vector], float] = intrinsic(_total)
 """`total(vector)`: the sum of the lanes."""
 publish: Callable[[Any, int, int], None] = intrinsic(_publish)
@@ -143,21 +160,22 @@ set_rounding: Callable[[int], int] = intrinsic(_set_rounding)
 FLUSH_DENORMALS = 0x9FC0  # x86's usual mode, with its flush-to-zero and denormals-are-zero bits
 
 
-def _as_vector(context: Any, builder: Any, kind: Any, value: Any) -> Any:
-    if kind == _VECTOR:
+def _as_vector(context: Any, builder: Any, kind: Any, value: Any, wanted: Any) -> Any:
+    if kind == wanted:
         return value
     number = context.cast(builder, value, kind, types.float32)
-    first = builder.insert_element(_FLOATS(ir.Undefined), number, _INT(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(_INT, LANES)(None))
+    first = builder.insert_element(wanted.floats(ir.Undefined), number, INT(0))
+    return pick(builder, first, first, [0] * wanted.lanes)
 
 
 def _define(operation: Callable[..., Any], instruction: str) -> None:
     def result(left: Any, right: Any) -> Any:
-        return _VECTOR if _VECTOR in (left, right) else None
+        vectors = {kind for kind in (left, right) if isinstance(kind, _VectorType)}
+        return vectors.pop() if len(vectors) == 1 else None
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         pairs = zip(signature.args, values, strict=True)
-        left, right = (_as_vector(context, builder, kind, value) for kind, value in pairs)
+        left, right = (_as_vector(context, builder, *pair, signature.return_type) for pair in pairs)
         return getattr(builder, instruction)(left, right, flags=("contract",))
 
     type_callable(operation)(lambda _: result)

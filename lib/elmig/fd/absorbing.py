@@ -20,7 +20,7 @@ from elmig.fd.kernels.layout import (  # isort: skip
 )  # fmt: skip
 from elmig.fd.mesh import Mesh, dimension, whole_vectors
 from elmig.physics.christoffel import about_axis, plane_wave
-from elmig.simd import LANES
+from elmig.simd import WIDE
 
 _WIDTH = 16  # cells, at least
 _POWER = 3  # of the rise of damping into the layer
@@ -93,7 +93,7 @@ class Absorber:
         mesh, (above, below) = self.mesh, self._gaps[Z]
         first, end = mesh.top - (0 if mesh.free else above), mesh.top + mesh.grid.nz + below
         profile = self._profile(Z, (HALO_ROWS, first, end - 1, mesh.rows), step)
-        layers = Layers(profile, whole_vectors(first), end // LANES * LANES)
+        layers = Layers(profile, whole_vectors(first), end // WIDE * WIDE)
 
         sides = []
         for axis in range(X, mesh.grid.ndim):

@@ -13,7 +13,7 @@ from elmig.fd.kernels.layout import (  # isort: skip
     BX, BY, BZ, C13, C16, C33, C36, C44, C45, C55, C66, HALO_COLUMNS, HALO_ROWS, STRESS, SXX, SXY,
     SXZ, SYY, SYZ, SZZ, VELOCITY, VX, VY, VZ, X, Y, Z,
 )  # fmt: skip
-from elmig.simd import LANES
+from elmig.simd import WIDE
 
 VELOCITIES = {"x": VX, "y": VY, "z": VZ}
 # The axes along which each field's nodes lie half a cell beyond the model's samples.
@@ -137,7 +137,7 @@ class Mesh:
     def zeros(self, quantities: int) -> Array:
         """An array (column, quantity, row) whose vectors do not straddle cache lines."""
         size = self.columns * quantities * self.rows
-        spare = np.zeros(size + 2 * LANES, np.float32)
+        spare = np.zeros(size + WIDE, np.float32)
         start = -spare.ctypes.data % 64 // spare.itemsize
         return spare[start : start + size].reshape(self.columns, quantities, self.rows)
 
@@ -160,7 +160,7 @@ class Mesh:
 
 def whole_vectors(rows: int) -> int:
     """`rows`, rounded up to a multiple of the vector length."""
-    return -(-rows // LANES) * LANES
+    return -(-rows // WIDE) * WIDE
 
 
 def unstagger(values: Array, axes: Sequence[int]) -> Array:

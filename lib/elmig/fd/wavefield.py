@@ -13,12 +13,12 @@ from elmig.fd.medium import Medium
 from elmig.fd.mesh import Mesh
 from elmig.fd.points import Spread, receiver_taps, source_taps
 from elmig.shots import Team
-from elmig.simd import LANES
+from elmig.simd import LANES, WIDE
 
 # Cells are updated only within _MARGIN cells of a speed above _QUIET, relative to the sources'
 # largest kick; that is float32's rounding. No stable wave crosses the margin in _BURST steps.
 _QUIET = 1e-7
-_MARGIN = 2 * LANES
+_MARGIN = WIDE
 _BURST = 16
 _CHECK_EVERY = 256  # steps between looks for a blow-up
 _CELLS_PER_THREAD = 15_000  # with fewer, handing work to a thread costs more than it saves
@@ -94,9 +94,8 @@ class Wavefield:
         self.steps_done = 0
         mesh, index = self.medium.mesh, self._sources.index_
         self._rows[0] = 0
-        np.maximum.at(
-            self._rows[0], mesh.locate(index)[0], (index % mesh.rows // LANES + 2) * LANES
-        )
+        below = ((index % mesh.rows + LANES) // WIDE + 1) * WIDE
+        np.maximum.at(self._rows[0], mesh.locate(index)[0], below)
         sweep.extend_reach(self.state, self._rows, self._width, _MARGIN, self._everywhere)
 
     def save(self) -> tuple[int, State]:

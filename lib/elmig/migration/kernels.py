@@ -8,7 +8,7 @@ from elmig.axis import Array
 from elmig.fd.kernels.layout import HALO_COLUMNS, Stencil
 from elmig.fd.kernels.operators import difference
 from elmig.jit import inline, kernel
-from elmig.simd import FLUSH_DENORMALS, LANES, Vector, load, set_rounding, store
+from elmig.simd import FLUSH_DENORMALS, LANES, WIDE, Vector, load, load_wide, set_rounding, store
 
 BLOCK = 50 * LANES  # cells whose frames stay in the cache; no power of two, which would clash there
 
@@ -55,9 +55,9 @@ def differentiate(
         to, start = _top(out, y, x), _top(field, y, x) + behind
         inside = HALO_COLUMNS <= x < columns - HALO_COLUMNS and rim <= y < planes - rim
         end = rows - LANES if inside else 0
-        for row in range(0, end, LANES):
+        for row in range(0, end, WIDE):
             value = factor * difference(field.data, start + row, stride, stencil)
-            store(out.data, to + row, value + load(out.data, to + row) if adding else value)
+            store(out.data, to + row, value + load_wide(out.data, to + row) if adding else value)
         for row in range(end, rows):
             out.data[to + row] = 0
     set_rounding(usual)

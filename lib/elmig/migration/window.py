@@ -14,7 +14,7 @@ from elmig.migration import kernels
 from elmig.migration.kernels import Patch
 from elmig.modes.fourier import Band, Box
 from elmig.shots import Team
-from elmig.simd import LANES
+from elmig.simd import WIDE
 
 _GUARD = {2: 32, 3: 8}  # cells of zeros between a window and its periodic copies
 _CELLS_PER_THREAD = 100_000
@@ -38,7 +38,7 @@ class Window:
                 slice(max(int(at.min()) - margin, 0), min(int(at.max()) + 1 + margin, n))
                 for at, n in zip(reached, mesh.shape, strict=False)
             ),
-            slice(0, min(int(reach.max()) + 2 * LANES, mesh.rows)),
+            slice(0, min(int(reach.max()) + WIDE, mesh.rows)),
         )
         self.shape = tuple(part.stop - part.start for part in self._ranges)
         self._mesh = mesh

@@ -12,7 +12,7 @@ from elmig.fd.kernels.layout import (  # isort: skip
 )  # fmt: skip
 from elmig.fd.kernels.operators import Column, add, d_dx, d_dy, d_dz, medium
 from elmig.jit import inline
-from elmig.simd import LANES
+from elmig.simd import WIDE
 
 
 @inline
@@ -36,10 +36,10 @@ def update(c: Column, half: int, velocities: tuple[int, ...], sides: tuple[Sides
 
 @inline
 def _velocities_2d(c: Column, end: int) -> None:
-    for row in range(HALO_ROWS, end, LANES):
+    for row in range(HALO_ROWS, end, WIDE):
         force = d_dx(c, row, SXX, HALF) + d_dz(c, row, SXZ, WHOLE)
         add(c, row, VX, medium(c, row, BX) * force)
-    for row in range(HALO_ROWS, end, LANES):
+    for row in range(HALO_ROWS, end, WIDE):
         force = d_dx(c, row, SXZ, WHOLE) + d_dz(c, row, SZZ, HALF)
         add(c, row, VZ, medium(c, row, BZ) * force)
 
@@ -47,21 +47,21 @@ def _velocities_2d(c: Column, end: int) -> None:
 @inline
 def _stresses_2d(c: Column, end: int) -> None:
     """VTI rock, with motion in the plane of the line."""
-    for row in range(HALO_ROWS, end, LANES):
+    for row in range(HALO_ROWS, end, WIDE):
         exx, ezz = d_dx(c, row, VX, WHOLE), d_dz(c, row, VZ, WHOLE)
         c11, c13, c33 = medium(c, row, C11), medium(c, row, C13), medium(c, row, C33)
         # In this form the two round alike in a fluid, where any difference would drive a flow.
         shared = c13 * (exx + ezz)
         add(c, row, SXX, shared + (c11 - c13) * exx)
         add(c, row, SZZ, shared + (c33 - c13) * ezz)
-    for row in range(HALO_ROWS, end, LANES):
+    for row in range(HALO_ROWS, end, WIDE):
         add(c, row, SXZ, medium(c, row, C55) * (d_dx(c, row, VZ, HALF) + d_dz(c, row, VX, HALF)))
 
 
 @inline
 def _velocity_across(c: Column, end: int) -> None:
     """In 2D, vy lies on the nodes of vx."""
-    for row in range(HALO_ROWS, end, LANES):
+    for row in range(HALO_ROWS, end, WIDE):
         force = d_dx(c, row, SXY, HALF) + d_dz(c, row, SYZ, WHOLE)
         add(c, row, VY, medium(c, row, BX) * force)
 
@@ -72,7 +72,7 @@ def _stresses_monoclinic(c: Column, end: int) -> None:
 
     With sxy on the normal stresses' nodes and syz on those of sxz, nothing is interpolated.
     """
-    for row in range(HALO_ROWS, end, LANES):
+    for row in range(HALO_ROWS, end, WIDE):
         exx, ezz, gxy = d_dx(c, row, VX, WHOLE), d_dz(c, row, VZ, WHOLE), d_dx(c, row, VY, WHOLE)
         c11, c13, c33 = medium(c, row, C11), medium(c, row, C13), medium(c, row, C33)
         c16, c36, c66 = medium(c, row, C16), medium(c, row, C36), medium(c, row, C66)
@@ -80,7 +80,7 @@ def _stresses_monoclinic(c: Column, end: int) -> None:
         add(c, row, SXX, shared + (c11 - c13) * exx + c16 * gxy)
         add(c, row, SZZ, shared + (c33 - c13) * ezz + c36 * gxy)
         add(c, row, SXY, c16 * exx + c36 * ezz + c66 * gxy)
-    for row in range(HALO_ROWS, end, LANES):
+    for row in range(HALO_ROWS, end, WIDE):
         gxz, gyz = d_dx(c, row, VZ, HALF) + d_dz(c, row, VX, HALF), d_dz(c, row, VY, HALF)
         c44, c45, c55 = medium(c, row, C44), medium(c, row, C45), medium(c, row, C55)
         add(c, row, SXZ, c55 * gxz + c45 * gyz)
@@ -89,13 +89,13 @@ def _stresses_monoclinic(c: Column, end: int) -> None:
 
 @inline
 def _velocities_3d(c: Column, end: int) -> None:
-    for row in range(HALO_ROWS, end, LANES):
+    for row in range(HALO_ROWS, end, WIDE):
         force = d_dx(c, row, SXX, HALF) + d_dy(c, row, SXY, WHOLE) + d_dz(c, row, SXZ, WHOLE)
         add(c, row, VX, medium(c, row, BX) * force)
-    for row in range(HALO_ROWS, end, LANES):
+    for row in range(HALO_ROWS, end, WIDE):
         force = d_dx(c, row, SXY, WHOLE) + d_dy(c, row, SYY, HALF) + d_dz(c, row, SYZ, WHOLE)
         add(c, row, VY, medium(c, row, BY) * force)
-    for row in range(HALO_ROWS, end, LANES):
+    for row in range(HALO_ROWS, end, WIDE):
         force = d_dx(c, row, SXZ, WHOLE) + d_dy(c, row, SYZ, WHOLE) + d_dz(c, row, SZZ, HALF)
         add(c, row, VZ, medium(c, row, BZ) * force)
 
@@ -103,7 +103,7 @@ def _velocities_3d(c: Column, end: int) -> None:
 @inline
 def _stresses_3d(c: Column, end: int) -> None:
     """VTI rock."""
-    for row in range(HALO_ROWS, end, LANES):
+    for row in range(HALO_ROWS, end, WIDE):
         exx, eyy, ezz = d_dx(c, row, VX, WHOLE), d_dy(c, row, VY, WHOLE), d_dz(c, row, VZ, WHOLE)
         c11, c12 = medium(c, row, C11), medium(c, row, C12)
         c13, c33 = medium(c, row, C13), medium(c, row, C33)
@@ -111,9 +111,9 @@ def _stresses_3d(c: Column, end: int) -> None:
         add(c, row, SXX, shared + (c11 - c13) * exx + (c12 - c13) * eyy)
         add(c, row, SYY, shared + (c12 - c13) * exx + (c11 - c13) * eyy)
         add(c, row, SZZ, shared + (c33 - c13) * ezz)
-    for row in range(HALO_ROWS, end, LANES):
+    for row in range(HALO_ROWS, end, WIDE):
         add(c, row, SXY, medium(c, row, C66) * (d_dx(c, row, VY, HALF) + d_dy(c, row, VX, HALF)))
-    for row in range(HALO_ROWS, end, LANES):
+    for row in range(HALO_ROWS, end, WIDE):
         add(c, row, SXZ, medium(c, row, C55) * (d_dx(c, row, VZ, HALF) + d_dz(c, row, VX, HALF)))
-    for row in range(HALO_ROWS, end, LANES):
+    for row in range(HALO_ROWS, end, WIDE):
         add(c, row, SYZ, medium(c, row, C44) * (d_dy(c, row, VZ, HALF) + d_dz(c, row, VY, HALF)))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from elmig.axis import Array
-from elmig.simd import LANES
+from elmig.simd import WIDE
 
 Z, X, Y = range(3)
 # Two components in 2D need the first five fields, three the first eight, and 3D all.
@@ -25,7 +25,7 @@ DECAY, GAIN, KEEP = range(3)  # the coefficients of an absorbing layer
 
 # Zeros round the grid, for the stencil to read. The rows above one column are below the last.
 HALO_COLUMNS = 4
-HALO_ROWS = LANES
+HALO_ROWS = WIDE
 
 
 class Stencil(NamedTuple):

@@ -8,7 +8,7 @@ from elmig.fd.kernels.layout import (  # isort: skip
     DECAY, GAIN, HALF, HALO_ROWS, KEEP, Scheme, State, Stencil, X, Y, Z,
 )  # fmt: skip
 from elmig.jit import inline
-from elmig.simd import LANES, Vector, load, store
+from elmig.simd import WIDE, Vector, load_wide, store
 
 # Which of a layer's memories filters the derivative of each field along each axis.
 _MEMORY = (
@@ -32,9 +32,9 @@ class Column(NamedTuple):
 @inline
 def difference(fields: Array, at: int, stride: int, stencil: Stencil) -> Vector:
     """The derivative midway between the nodes `at` and `at + stride`, but for a constant."""
-    result = load(fields, at + stride) - load(fields, at)
+    result = load_wide(fields, at + stride) - load_wide(fields, at)
     for m in range(len(stencil.ratios)):
-        pair = load(fields, at + (m + 2) * stride) - load(fields, at - (m + 1) * stride)
+        pair = load_wide(fields, at + (m + 2) * stride) - load_wide(fields, at - (m + 1) * stride)
         result += stencil.ratios[m] * pair
     return result
 
@@ -42,7 +42,7 @@ def difference(fields: Array, at: int, stride: int, stencil: Stencil) -> Vector:
 @inline
 def _stretch(derivative: Vector, memory: Array, at: int, decay: Vector, gain: Vector) -> Vector:
     """A derivative along the complex coordinate of a convolutional PML."""
-    filtered = decay * load(memory, at) - gain * derivative
+    filtered = decay * load_wide(memory, at) - gain * derivative
     store(memory, at, filtered)
     return derivative + filtered
 
@@ -59,8 +59,8 @@ def d_dz(c: Column, row: int, field: int, on: int) -> Vector:
     result = difference(f, _index(f, c.number, field, row + on - HALF), 1, c.scheme.stencil)
     if row < z.begin or row >= z.end:
         slot = row if row < z.begin else row - z.end + z.begin
-        decay = load(z.profile, _index(z.profile, on, DECAY, row))
-        gain = load(z.profile, _index(z.profile, on, GAIN, row))
+        decay = load_wide(z.profile, _index(z.profile, on, DECAY, row))
+        gain = load_wide(z.profile, _index(z.profile, on, GAIN, row))
         at = _index(memory, c.number, _MEMORY[Z][field], slot)
         result = _stretch(result, memory, at, decay, gain)
     return c.scheme.stencil.aspects[Z] * result
@@ -95,14 +95,14 @@ def d_dy(c: Column, row: int, field: int, on: int) -> Vector:
 @inline
 def medium(c: Column, row: int, which: int) -> Vector:
     """A buoyancy or a stiffness."""
-    return load(c.scheme.medium, _index(c.scheme.medium, c.number, which, row))
+    return load_wide(c.scheme.medium, _index(c.scheme.medium, c.number, which, row))
 
 
 @inline
 def add(c: Column, row: int, field: int, change: Vector) -> None:
     """Add to a field."""
     at = _index(c.state.fields, c.number, field, row)
-    store(c.state.fields, at, load(c.state.fields, at) + change)
+    store(c.state.fields, at, load_wide(c.state.fields, at) + change)
 
 
 @inline
@@ -119,7 +119,7 @@ def damp(c: Column, half: int) -> None:
         row = HALO_ROWS if across < 1 or z.profile[on, KEEP, HALO_ROWS] < 1 else z.end
         while row < c.state.reach[c.number]:
             at = _index(f, c.number, field, row)
-            store(f, at, across * load(z.profile, _index(z.profile, on, KEEP, row)) * load(f, at))
-            row += LANES
+            store(f, at, across * load_wide(z.profile, _index(z.profile, on, KEEP, row)) * load_wide(f, at))
+            row += WIDE
             if row == z.begin and across == 1:
                 row = z.end

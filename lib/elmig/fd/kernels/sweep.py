@@ -17,8 +17,10 @@ from elmig.jit import inline, kernel
 from elmig.simd import (
     FLUSH_DENORMALS,
     LANES,
+    WIDE,
     give_way,
     load,
+    load_wide,
     observe,
     publish,
     set_rounding,
@@ -135,13 +137,13 @@ def find_waves(state: State, velocities: tuple[int, ...], quiet: float, rows: Ar
     f, (columns, fields, height) = state.fields, state.fields.shape
     for column in range(columns):
         rows[column] = 0
-        for row in range(state.reach[column] - LANES, 0, -LANES):
-            squared = 0 * load(f, 0)
+        for row in range(state.reach[column] - WIDE, 0, -WIDE):
+            squared = 0 * load_wide(f, 0)
             for field in velocities:
-                v = load(f, (fields * column + field) * height + row)
+                v = load_wide(f, (fields * column + field) * height + row)
                 squared += v * v
             if not total(squared) <= quiet * quiet:
-                rows[column] = row + LANES
+                rows[column] = row + WIDE
                 break
 
 
