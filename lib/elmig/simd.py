@@ -69,6 +69,8 @@ def pick(builder: Any, a: Any, b: Any, lanes: Iterable[int]) -> Any:
 
 
 def _vector_at(builder: Any, data: Any, index: Any, floats: Any) -> Any:
+    if isinstance(data.type, ir.IntType):
+        data = builder.inttoptr(data, ir.FloatType().as_pointer())
     return builder.bitcast(builder.gep(data, [index], inbounds=True), floats.as_pointer())
 
 
@@ -142,7 +144,9 @@ def _set_rounding(_: Any, wanted: Any) -> Any:
 
 
 load: Callable[[Any, int], Vector] = _loader(VECTOR)
-"""`load(array, index)`: the vector that starts at a flat index of a contiguous float32 array."""
+"""`load(array, index)`: the vector that starts at a flat index of a contiguous float32 array.
+
+The array's address will do in its place, so long as the caller keeps it alive."""
 load_wide: Callable[[Any, int], Vector] = _loader(_VectorType(WIDE))
 """`load_wide(array, index)`: the same, with `WIDE` lanes."""
 store: Callable[[Any, int, Vector], None] = intrinsic(_store)

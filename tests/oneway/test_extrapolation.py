@@ -27,7 +27,7 @@ def descend(model, levels, method, start, conversions=False, split=False):
         waves.add(wave, SOURCE, packed(field * np.ones((1, len(x), 8))))
     for step in [None, *extrapolator.steps(window)]:
         if step:
-            waves.advance(step)
+            waves.advance([step], waves.tally([], [], 1, range(0)), range(1))
         fields = np.array([waves.field(wave, SOURCE)[0] for wave in (P, SV, SH)[: 2 + split]])
         yield x, fields[..., :8] + 1j * fields[..., 8:]
 

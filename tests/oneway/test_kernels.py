@@ -1,3 +1,4 @@
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -5,6 +6,7 @@ from hypothesis import strategies as st
 
 from elmig.oneway.kernels import fourier, steps
 from elmig.oneway.operators import packed
+from elmig.simd import load
 
 
 @pytest.mark.parametrize("n", [4, 8, 12, 36, 72, 128, 384, 1152])
@@ -27,6 +29,6 @@ def test_a_fast_length_can_be_transformed_and_wastes_little(least):
 
 def test_the_lens_is_a_pure_phase():
     omega, delay = np.linspace(1, 300, 8, dtype="f4"), np.linspace(0, np.pi / 300, 50, dtype="f4")
-    lens = np.empty((1, 50, 16), "f4")
-    steps.make_lens(lens, omega.reshape(1, 1, 8), delay)
+    lens = np.empty((50, 16), "f4")
+    numba.njit(lambda a, b, c: steps.make_lens(a, load(b, 0), c))(lens, omega, delay)
     assert np.abs(lens - packed(np.exp(-1j * np.outer(delay, omega)))).max() < 1e-6

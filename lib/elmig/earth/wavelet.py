@@ -40,7 +40,7 @@ class Wavelet:
         amplitude = np.abs(np.fft.rfft(self.samples, length))
         return np.fft.rfftfreq(length, self.dt), amplitude / amplitude.max()
 
-    @property
+    @cached_property
     def frequency(self) -> float:
         """The dominant frequency in Hz: the mean of the power spectrum."""
         frequencies, amplitude = self.spectrum

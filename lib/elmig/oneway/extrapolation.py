@@ -2,14 +2,15 @@
 
 from collections.abc import Callable, Collection, Sequence
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
 from elmig.axis import Array, Axis
 from elmig.oneway.imaging import Correlations
 from elmig.oneway.injection import Injected
-from elmig.oneway.kernels.fourier import NODE, fast_length
-from elmig.oneway.kernels.steps import REACH, correlate, measure
+from elmig.oneway.kernels.fourier import fast_length
+from elmig.oneway.kernels.sums import REACH
 from elmig.oneway.marching import RECEIVERS, SOURCE, Step, Wavefields
 from elmig.oneway.modes import Pair
 from elmig.oneway.molecules import Molecules
@@ -21,8 +22,8 @@ from elmig.shots import Team
 
 _MARGIN = 4.0  # dominant P wavelengths that absorb, on each side
 _ABSORPTION = 20.0  # nepers, for a wave that crosses both margins at 45 degrees
-_PASSED = 0.7  # of the Nyquist wavenumber: the band that is interpolated between nodes
 _BLOCKS = 8  # of frequencies that go down together
+_LEVELS = 16  # in one call of the kernel, for which all their operators are held
 
 Sides = tuple[Injected, Injected]
 """What the source of a shot puts in, and what its receivers do."""
@@ -87,10 +88,7 @@ class Extrapolator:
             carried |= {(wave, side) for wave in (P, SV) for side in (SOURCE, RECEIVERS)}
         if coupled:
             carried |= {(SH, side) for wave, side in carried if wave == SV}
-        self._sides = {}
-        for wave in sorted({wave for wave, _ in carried}):
-            sides = [side for other, side in carried if other == wave]
-            self._sides[wave] = range(min(sides), max(sides) + 1)
+        self._carried = carried
 
     def window(self, span: tuple[float, float]) -> Window:
         """The window that covers a `span` of x."""
@@ -98,7 +96,7 @@ class Extrapolator:
 
     def wavefields(self, window: Window, blocks: slice) -> Wavefields:
         """Empty wavefields of some blocks of frequencies."""
-        return Wavefields(window.line, self._store, blocks, self._sides)
+        return Wavefields(window.line, self._store, blocks, self._carried)
 
     def steps(self, window: Window, first: int = 0) -> list[Step]:
         """The steps under a window, from level `first` to the last."""
@@ -109,14 +107,17 @@ class Extrapolator:
         gains = np.stack([passed, 1 / passed], axis=2)
         gains *= np.exp(-window.damping * step / 2).astype(np.float32)
         gains[:, SV] *= slabs.solid[:, None, columns]
+        crossed, waves = range(first, slabs.levels.n - 1), sorted({w for w, _ in self._carried})
         return [
             Step(
                 self._references.conversions(slab, columns) if self._conversions else (),
-                self._references.shifts(slab, columns, list(self._sides)),
-                np.ascontiguousarray(delays[slab]),
-                np.ascontiguousarray(gains[slab]),
+                shifts,
+                delays[slab],
+                gains[slab],
             )
-            for slab in range(first, slabs.levels.n - 1)
+            for slab, shifts in zip(
+                crossed, self._references.shifts(crossed, columns, waves), strict=True
+            )
         ]
 
     def correlate(self, window: Window, shots: Sequence[Sides], team: Team) -> Correlations:
@@ -172,33 +173,14 @@ class Extrapolator:
         report: Callable[[float], None],
     ) -> list[Array]:
         """The sums of `correlate` and of `measure` over some blocks of frequencies."""
-        count, incident, taps = self.slabs.levels.n, self._incident, _taps()
-        products = np.zeros((len(self._pairs), count, 2 * window.count, 2), np.float32)
-        measures = np.zeros((len(incident), count, window.count, 2), np.float32)
-        room = np.zeros((2 * window.count, NODE), np.float32)
-        periods = 1 / (window.line.omega[blocks] * np.float32(window.line.spacing))
+        count, nodes = self.slabs.levels.n, range(window.margin, window.margin + window.count)
         waves, first = self.wavefields(window, blocks), count - 1 - len(steps)
-        for level in range(first, count):
-            if level > first:
-                waves.advance(steps[level - first - 1])
+        tally = waves.tally(self._pairs, self._incident, count, nodes)
+        stops = {*range(first, count, _LEVELS), *injected[SOURCE], *injected[RECEIVERS]}
+        for level, end in pairwise([*sorted(stop for stop in stops if stop < count), count]):
             for side, fields in enumerate(injected):
                 for wave, field in enumerate(fields.get(level, ())):
                     waves.add(wave, side, field)
-            if level >= min(injected[RECEIVERS]):
-                for out, (down, up) in zip(products[:, level], self._pairs, strict=True):
-                    pair = waves.field(down, SOURCE), waves.field(up, RECEIVERS)
-                    correlate(*pair, window.margin, taps[0], room, out)
-            for out, down in zip(measures[:, level], incident, strict=True):
-                measure(waves.field(down, SOURCE), window.margin, taps, periods, room, out)
-            report(level / count)
-        return [products, measures]
-
-
-@cache
-def _taps() -> Array:
-    """Least-squares filters for the value and the slope midway between two nodes."""
-    k = np.linspace(0, _PASSED * np.pi, 64)
-    phases, weights = np.outer(k, np.arange(REACH) + 0.5), 1 / (0.2 + k[:, None])
-    fits = (2 * np.cos(phases), np.ones_like(k)), (2 * np.sin(phases), k)
-    taps = [np.linalg.lstsq(a * weights, b * weights[:, 0], rcond=None)[0] for a, b in fits]
-    return np.array(taps, np.float32)
+            waves.advance(steps[level - first : end - first], tally, range(level, end))
+            report(end / count)
+        return [tally.products, tally.measures]

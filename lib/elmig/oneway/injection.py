@@ -8,6 +8,7 @@ import numpy as np
 from elmig.axis import Array, Axis
 from elmig.earth.model import Model
 from elmig.oneway.kernels.fourier import transform
+from elmig.oneway.kernels.lookup import interpolate
 from elmig.oneway.operators import Line, packed
 from elmig.oneway.sites import DILATATION, FREE, Site, emission, reception, response, usable
 from elmig.oneway.spread import Spread
@@ -161,10 +162,11 @@ class _Lookup:
 
     def __init__(self, p: Array, wanted: Array) -> None:
         place = np.clip((wanted - np.float32(p[0])) / np.float32(p[1] - p[0]), 0, len(p) - 1.001)
-        self._index = place.astype(np.intp)
-        self._fraction = place - np.floor(place)
+        self._places = place
 
     def __call__(self, table: Array) -> Array:
-        table = table.astype(np.complex64 if np.iscomplexobj(table) else np.float32)
-        slopes = np.diff(table).take(self._index, axis=-1)
-        return np.asarray(table.take(self._index, axis=-1) + self._fraction * slopes)
+        table = np.ascontiguousarray(table, np.complex64 if np.iscomplexobj(table) else np.float32)
+        rows, places = table.reshape(-1, table.shape[-1]), self._places.ravel()
+        out = np.empty((len(rows), len(places)), table.dtype)
+        interpolate(rows, places, out)
+        return out.reshape(*table.shape[:-1], *self._places.shape)

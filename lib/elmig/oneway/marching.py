@@ -1,21 +1,26 @@
-"""Taking a shot's wavefields down, one slab at a time.
+"""Taking a shot's wavefields down through the slabs.
 
 The recorded waves are reversed in time, which makes them downgoing like the source's. So both
 sides share every operator, and evanescent waves decay in both.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from elmig.axis import Array
-from elmig.oneway.kernels.fourier import NODE, transform
-from elmig.oneway.kernels.steps import collect, make_lens, refract, split_step, spread
+from elmig.oneway.kernels.descent import WAVE, Course, Fields, Tally, descend
+from elmig.oneway.kernels.fourier import NODE
+from elmig.oneway.kernels.sums import REACH
+from elmig.oneway.modes import Pair
 from elmig.oneway.operators import Line, Store, Term
-from elmig.oneway.waves import SV, P
+from elmig.oneway.waves import SH
 
 SOURCE, RECEIVERS = range(2)
+
+_PASSED = 0.7  # of the Nyquist wavenumber: the band that is interpolated between nodes
 
 
 class Step(NamedTuple):
@@ -30,89 +35,77 @@ class Step(NamedTuple):
 class Wavefields:
     """The amplitudes, scaled to energy flux, of some frequency `blocks` on a `line`.
 
-    `sides` says of each wavefield whether the source has it, the receivers, or both.
+    Each wave and side that is `carried` has a field.
     """
 
-    def __init__(self, line: Line, store: Store, blocks: slice, sides: dict[int, range]) -> None:
-        self._line, self._store, self._blocks, self._sides = line, store, blocks, sides
-        self._omega = line.omega[blocks]
-        shape = (len(self._omega), line.n, NODE)
-        self._fields = {wave: _zeros(len(both), *shape) for wave, both in sides.items()}
-        self._spare = {wave: _zeros(len(both), *shape) for wave, both in sides.items()}
-        self._lenses = {min(wave, SV): _zeros(*shape) for wave in sides}
-        self._row = _zeros(*shape[1:])
-        self._steps = 0
+    def __init__(
+        self, line: Line, store: Store, blocks: slice, carried: Collection[tuple[int, int]]
+    ) -> None:
+        self._line, self._store, self._blocks, self._steps = line, store, blocks, 0
+        self._rows = {role: row for row, role in enumerate(sorted(carried))}
+        omega, roles = line.omega[blocks], np.array([*self._rows])
+        self._fields = Fields(
+            _zeros(len(omega), len(roles), line.n, NODE),
+            roles,
+            np.searchsorted(roles[:, WAVE], np.arange(SH + 2)),
+            _zeros(len(roles), line.n, NODE),
+            _zeros(3, line.n, NODE),
+            omega,
+            line.plan,
+        )
 
     def field(self, wave: int, side: int) -> Array:
         """One wavefield, as (block, node, 16)."""
-        return self._fields[wave][self._sides[wave].index(side)]  # type: ignore[no-any-return]
+        return self._fields.values[:, self._rows[wave, side]]
 
     def add(self, wave: int, side: int, values: Array) -> None:
         """Add a field that is given for every block, if it is one that is carried."""
-        if side in self._sides.get(wave, ()):
+        if (wave, side) in self._rows:
             self.field(wave, side)[...] += values[self._blocks]
 
-    def advance(self, step: Step) -> None:
-        """Cross a slab: half of its thin lens, its phase shifts, and the other half.
+    def tally(
+        self, pairs: Sequence[Pair], incident: Sequence[int], levels: int, nodes: range
+    ) -> Tally:
+        """Zeroed sums for some `pairs` and `incident` waves, at some `nodes` on each level."""
+        rows = [(self._rows[down, SOURCE], self._rows[up, RECEIVERS]) for down, up in pairs]
+        return Tally(
+            np.array(rows, int).reshape(-1, 2),
+            np.array([self._rows[wave, SOURCE] for wave in incident], int),
+            nodes.start,
+            _taps(),
+            1 / (self._fields.omega * np.float32(self._line.spacing)),
+            _zeros(len(pairs) + len(incident), 2 * len(nodes), NODE),
+            np.zeros((len(pairs), levels, 2 * len(nodes), 2), np.float32),
+            np.zeros((len(incident), levels, len(nodes), 2), np.float32),
+        )
 
-        Windows are applied after the shifts and before them by turns. Either order alone makes or
-        loses energy where the rock changes along x, and the two errors are opposite.
-        """
-        if step.conversions:
-            self._convert(step.conversions)
-        for kind, lens in self._lenses.items():
-            make_lens(lens, self._omega, step.delay[kind])
-        self._steps += 1
-        plan, before = self._line.plan, self._steps % 2 == 0
-        if len(step.shifts) == len(self._fields):
-            for term in step.shifts:
-                lens, gain = self._lens(term.source, step)
-                split_step(self._fields[term.source], self._table(term), lens, gain, plan)
-            return
-        for wave, field in self._fields.items():
-            refract(field, *self._lens(wave, step))
-            self._spare[wave].fill(0)
-            if not before:
-                transform(field, *plan, False)
-        apply = collect if before else spread
-        for term in step.shifts:
-            given, out = self._fields[term.source], self._spare[term.target]
-            apply(given, self._table(term), term.window, out, self._row, plan)
-        self._fields, self._spare = self._spare, self._fields
-        for wave, field in self._fields.items():
-            if before:
-                transform(field, *plan, True)
-            refract(field, *self._lens(wave, step))
+    def advance(self, steps: Sequence[Step], tally: Tally, levels: range) -> None:
+        """Take the `tally` on each of some `levels`, and then any of the `steps` that is its own."""
+        groups = [terms for step in steps for terms in (step.conversions, step.shifts)]
+        terms, n = [term for group in groups for term in group], self._line.n
+        # The kernel has only their addresses, so they are held here while it runs.
+        tables = [self._store.table(self._line, term.recipe)[self._blocks] for term in terms]
+        rows = [(*term[:2], one.ctypes.data) for term, one in zip(terms, tables, strict=True)]
+        course = Course(
+            self._steps,
+            np.cumsum([0, *map(len, groups)]),
+            np.array(rows, np.int64).reshape(-1, 3),
+            np.array([term.window for term in terms], np.float32).reshape(-1, n),
+            np.array([step.delay for step in steps], np.float32).reshape(-1, 2, n),
+            np.array([step.gain for step in steps], np.float32).reshape(-1, 2, 2, n),
+        )
+        descend(self._fields, course, tally, (levels.start, levels.stop))
+        self._steps += len(steps)
 
-    def _lens(self, wave: int, step: Step) -> tuple[Array, Array]:
-        kind, sides = min(wave, SV), self._sides[wave]
-        return self._lenses[kind], step.gain[kind, sides.start : sides.stop]
 
-    def _convert(self, terms: Sequence[Term]) -> None:
-        """Rotate P and S into each other, as three shears so that their energy is kept."""
-        shear, plan = {term.source for term in terms}, self._line.plan
-        self._convert_half(terms, shear)
-        for wave in shear:
-            self._spare[wave].fill(0)
-        for term in terms:
-            out = self._spare[term.source]
-            collect(self._fields[P], self._table(term), term.window, out, self._row, plan)
-        for wave in shear:
-            transform(self._spare[wave], *plan, True)
-            self._fields[wave] -= self._spare[wave]
-        self._convert_half(terms, shear)
-
-    def _convert_half(self, terms: Sequence[Term], shear: set[int]) -> None:
-        plan = self._line.plan
-        for wave in shear:
-            np.multiply(self._fields[wave], 0.5, out=self._spare[wave])
-            transform(self._spare[wave], *plan, False)
-        for term in terms:
-            given = self._spare[term.source]
-            spread(given, self._table(term), term.window, self._fields[P], self._row, plan)
-
-    def _table(self, term: Term) -> Array:
-        return self._store.table(self._line, term.recipe)[self._blocks]
+@cache
+def _taps() -> Array:
+    """Least-squares filters for the value and the slope midway between two nodes."""
+    k = np.linspace(0, _PASSED * np.pi, 64)
+    phases, weights = np.outer(k, np.arange(REACH) + 0.5), 1 / (0.2 + k[:, None])
+    fits = (2 * np.cos(phases), np.ones_like(k)), (2 * np.sin(phases), k)
+    taps = [np.linalg.lstsq(a * weights, b * weights[:, 0], rcond=None)[0] for a, b in fits]
+    return np.array(taps, np.float32)
 
 
 def _zeros(*shape: int) -> Array:

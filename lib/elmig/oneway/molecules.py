@@ -91,7 +91,10 @@ class Molecules:
         self._numbers = merge(slownesses, azimuths, tolerance).cumsum(axis=1) - 1
         self._rocks = cache(self._mean_rocks)
 
-    def shifts(self, slab: int, columns: Array, waves: Sequence[int]) -> list[Term]:
+    def shifts(self, slabs: range, columns: Array, waves: Sequence[int]) -> list[list[Term]]:
+        return [self._shifts(slab, columns, waves) for slab in slabs]
+
+    def _shifts(self, slab: int, columns: Array, waves: Sequence[int]) -> list[Term]:
         windows: dict[tuple[Any, ...], Any] = defaultdict(float)
         rocks = self._rocks(slab, slab)
         for number, window in self._windows(slab, columns):

@@ -1,7 +1,7 @@
 """The reference media of split-step and of PSPI in isotropic rock."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
@@ -20,13 +20,13 @@ _UNIFORM = 1e-5
 
 
 class References(Protocol):
-    """A method's operators for a slab, under the model's nodes that a shot's `columns` stand on."""
+    """A method's operators, under the model's nodes that a shot's `columns` stand on."""
 
-    def shifts(self, slab: int, columns: Array, waves: Sequence[int]) -> list[Term]:
-        """The phase shifts of some `waves`. Each one's windows add up to 1."""
+    def shifts(self, slabs: range, columns: Array, waves: Sequence[int]) -> list[list[Term]]:
+        """Each slab's phase shifts of some `waves`. Each wave's windows add up to 1."""
 
     def conversions(self, slab: int, columns: Array) -> list[Term]:
-        """What S gives to P on entering the slab."""
+        """What S gives to P on entering a slab."""
 
 
 def rounded(value: float, grain: float = _GRAIN) -> float:
@@ -40,16 +40,15 @@ class SplitStep:
     def __init__(self, slabs: Slabs) -> None:
         self._slabs = slabs
 
-    def shifts(self, slab: int, columns: Array, waves: Sequence[int]) -> list[Term]:
-        local = self._slabs.slowness[:, slab, columns[0] : columns[-1] + 1]
-        references = [
-            first
-            if abs(total / local.shape[1] - first) < _UNIFORM * first
-            else rounded(total / local.shape[1])
-            for first, total in zip(local[:, 0].tolist(), local.sum(axis=1).tolist(), strict=True)
-        ]
+    def shifts(self, slabs: range, columns: Array, waves: Sequence[int]) -> list[list[Term]]:
+        local = self._slabs.slowness[:, slabs.start : slabs.stop, columns[0] : columns[-1] + 1]
+        first, mean = local[..., 0], local.mean(axis=-1, dtype=float)
+        uniform = np.abs(mean - first) < _UNIFORM * first
         whole = np.ones(len(columns), np.float32)
-        return [Term(w, w, (isotropic_shift, references[min(w, SV)]), whole) for w in waves]
+        return [
+            [Term(w, w, (isotropic_shift, references[min(w, SV)]), whole) for w in waves]
+            for references in np.where(uniform, first, np.exp(_GRAIN * _grains(mean))).T.tolist()
+        ]
 
     def conversions(self, slab: int, columns: Array) -> list[Term]:
         return []
@@ -65,24 +64,27 @@ class Interpolation:
     def __init__(self, slabs: Slabs) -> None:
         self._slabs = slabs
 
-    def shifts(self, slab: int, columns: Array, waves: Sequence[int]) -> list[Term]:
-        local = self._slabs.slowness[:, slab, columns]
-        ladders = _ladders(local)
+    def shifts(self, slabs: range, columns: Array, waves: Sequence[int]) -> list[list[Term]]:
+        local = self._slabs.slowness[:, slabs.start : slabs.stop].take(columns, axis=2)
+        kinds = map(_brackets, local, _ladders(local))
         return [
-            Term(wave, wave, (isotropic_shift, reference), window)
-            for wave in waves
-            for reference, window in _brackets(local[min(wave, SV)], ladders[min(wave, SV)])
+            [
+                Term(wave, wave, (isotropic_shift, reference), window)
+                for wave in waves
+                for reference, window in brackets[min(wave, SV)]
+            ]
+            for brackets in zip(*kinds, strict=True)
         ]
 
     def conversions(self, slab: int, columns: Array) -> list[Term]:
         """Eq. B5, to first order in each node's own contrasts of density and S speed."""
-        local = self._slabs.slowness[:, slab, columns]
+        local = self._slabs.slowness[:, slab : slab + 1, columns]
         contrasts = np.clip(self._slabs.contrasts[:, slab, columns], -_STRONGEST, _STRONGEST)
         if np.abs(contrasts).max() < _UNIFORM:
             return []
         ladders, terms = _ladders(local), []
-        ratio = rounded(ladders[SV, 0] / ladders[P, 0], _CONVERSION_GRAIN)
-        for reference, window in _brackets(local[P], ladders[P]):
+        ratio = rounded(ladders[SV, 0, 0] / ladders[P, 0, 0], _CONVERSION_GRAIN)
+        for reference, window in _brackets(local[P], ladders[P])[0]:
             vp = rounded(1 / reference, _CONVERSION_GRAIN)
             rock = Rock(vp, vp / max(ratio, 1.1))
             changed = rock._replace(rho=1 + _PROBE), rock._replace(vs=rock.vs * (1 + _PROBE))
@@ -92,26 +94,37 @@ class Interpolation:
         return terms
 
 
+def _grains(slowness: Array) -> Array:
+    return np.asarray(np.rint(np.log(slowness) / _GRAIN))
+
+
 def _ladders(local: Array) -> Array:
-    """The reference slownesses (P or S, reference) for the `local` ones (P or S, node)."""
-    speeds = (1 / local).mean(axis=1)
+    """The reference slownesses (P or S, slab, reference) for `local` ones (P or S, slab, node).
+
+    A slab that needs fewer than another repeats its last.
+    """
+    speeds = (1 / local).mean(axis=2)
     ratios = speeds[P] / speeds  # eq. 4
-    least, most = (local.min(axis=1) / ratios).min(), (local.max(axis=1) / ratios).max()  # eq. 5
-    count = int(np.ceil((most / least - 1) / _SPACING)) + 1
-    return np.outer(ratios, least + (most - least) / max(count - 1, 1) * np.arange(count))
+    least, most = (local.min(axis=2) / ratios).min(0), (local.max(axis=2) / ratios).max(0)  # eq. 5
+    gaps = np.ceil((most / least - 1) / _SPACING)[:, None]
+    shares = np.minimum(np.arange(gaps.max(initial=0) + 1) / np.maximum(gaps, 1), 1)
+    return np.asarray(ratios[..., None] * (least[:, None] + (most - least)[:, None] * shares))
 
 
-def _brackets(slowness: Array, ladder: Array) -> Iterator[tuple[float, Array]]:
-    """Each reference that a node lies next to, and its weight at every node."""
-    least, most = slowness.min(), slowness.max()
-    if most <= least * (1 + _UNIFORM):
-        yield float(least), np.ones_like(slowness)
-        return
-    grains = np.rint(np.log(np.clip(ladder, least, most)) / _GRAIN)
-    references = np.exp(_GRAIN * np.array(sorted(set(grains.tolist()))))
-    rungs = np.arange(len(references), dtype=np.float32)
-    place = np.interp(1 / -slowness, -1 / references, rungs).astype(np.float32)
-    windows = np.maximum(1 - np.abs(place - rungs[:, None]), 0)
-    for reference, window, used in zip(references.tolist(), windows, windows.any(1), strict=True):
-        if used:
-            yield reference, window
+def _brackets(slowness: Array, ladders: Array) -> list[list[tuple[float, Array]]]:
+    """In each slab, each reference that a node lies next to, and its weight at every node."""
+    least, most = slowness.min(axis=1, keepdims=True), slowness.max(axis=1, keepdims=True)
+    references = np.exp(_GRAIN * _grains(np.clip(ladders, least, most)))
+    references = np.where(most <= least * (1 + _UNIFORM), least, references)
+    # The weights are linear in speed. What is `left` is for this reference and those after it.
+    speeds, rungs = 1 / slowness, (1 / references).astype(np.float32)
+    left, found = np.ones_like(speeds), [[] for _ in slowness]  # type: ignore[var-annotated]
+    for k in range(rungs.shape[1]):
+        here, after = rungs[:, k : k + 1], rungs[:, min(k + 1, rungs.shape[1] - 1), None]
+        passed = np.clip((here - speeds) / np.where(here > after, here - after, np.inf), 0, 1)
+        if k + 1 < rungs.shape[1]:
+            passed = np.where(here > after, passed, left)
+        windows, left = left - passed, passed
+        for slab in np.flatnonzero(windows.any(axis=1)).tolist():
+            found[slab].append((float(references[slab, k]), windows[slab]))
+    return found

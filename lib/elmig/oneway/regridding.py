@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from elmig.axis import Array, Axis
 from elmig.earth.grid import Grid
-from elmig.oneway.kernels.steps import REACH
+from elmig.oneway.kernels.sums import REACH
 
 _KAISER = 5.0
 

@@ -11,7 +11,7 @@ from elmig.earth.survey import Survey
 from elmig.earth.wavelet import Wavelet
 from elmig.errors import ElmigError
 from elmig.machine import require_memory
-from elmig.oneway.kernels.steps import REACH
+from elmig.oneway.kernels.sums import REACH
 from elmig.oneway.waves import fade
 from elmig.simd import LANES
 

@@ -47,7 +47,7 @@ def roots_of_unity(n: int) -> Array:
 
 
 @inline
-def get(array: Array, node: int) -> Complex:
+def get(array: Array | int, node: int) -> Complex:
     return load(array, NODE * node), load(array, NODE * node + LANES)
 
 

@@ -1,21 +1,12 @@
-"""The parts of a depth step, and the sums over frequency that an image is made of."""
+"""The parts of a depth step, each on one row (node, 16). A `table` is the address of such a row."""
 
 from elmig.axis import Array
-from elmig.jit import inline, kernel
-from elmig.oneway.kernels.fourier import (
-    Complex,
-    forward,
-    get,
-    inverse,
-    minus,
-    plus,
-    put,
-    scaled,
-    times,
-)
-from elmig.simd import LANES, Vector, load, total
+from elmig.jit import inline
+from elmig.oneway.kernels.fourier import Complex, forward, get, inverse, plus, put, scaled, times
+from elmig.simd import Vector
 
-REACH = 4  # nodes to each side that a value midway between two is made from
+Plan = tuple[Array, Array]
+"""The factors and the roots of a transform."""
 
 
 @inline
@@ -29,126 +20,48 @@ def _turned(phase: Vector) -> Complex:
     return times(half, half)
 
 
-@kernel
-def make_lens(lens: Array, omega: Array, delay: Array) -> None:
-    """Fill `lens` (block, node, 16) with the phase of each node's `delay` in seconds."""
-    for block in range(len(lens)):
-        frequencies, row = load(omega, LANES * block), lens[block]
-        for node in range(len(delay)):
-            put(row, node, _turned(frequencies * delay[node]))
+@inline
+def make_lens(lens: Array, omega: Vector, delay: Array) -> None:
+    """Fill `lens` with the phase of each node's `delay` in seconds."""
+    for node in range(len(delay)):
+        put(lens, node, _turned(omega * delay[node]))
 
 
 @inline
-def _refract(row: Array, phases: Array, gains: Array) -> None:
+def refract(out: Array, row: Array, lens: Array, gain: Array) -> None:
+    """Set `out` to a `row` times a thin `lens` and each node's `gain`."""
     for node in range(len(row)):
-        put(row, node, scaled(times(get(row, node), get(phases, node)), gains[node]))
+        put(out, node, scaled(times(get(row, node), get(lens, node)), gain[node]))
 
 
-@kernel
-def refract(field: Array, lens: Array, gain: Array) -> None:
-    """Multiply by a thin `lens`, and by `gain` (side, node)."""
-    for block in range(len(lens)):
-        for side in range(len(field)):
-            _refract(field[side, block], lens[block], gain[side])
+@inline
+def clear(row: Array) -> None:
+    values = row.flat
+    for k in range(row.size):
+        values[k] = 0
 
 
-@kernel
-def split_step(
-    field: Array, table: Array, lens: Array, gain: Array, plan: tuple[Array, Array]
-) -> None:
-    """A whole step with one reference, each row while it is in the cache."""
-    for block in range(len(lens)):
-        for side in range(len(field)):
-            row, operator = field[side, block], table[block]
-            _refract(row, lens[block], gain[side])
-            forward(row, plan[0], plan[1])
-            for node in range(len(row)):
-                put(row, node, times(get(row, node), get(operator, node)))
-            inverse(row, plan[0], plan[1])
-            _refract(row, lens[block], gain[side])
+@inline
+def multiply(out: Array, row: Array, table: int) -> None:
+    """Set `out` to a `row` times a `table`."""
+    for node in range(len(row)):
+        put(out, node, times(get(row, node), get(table, node)))
 
 
-@kernel
-def spread(
-    spectrum: Array, table: Array, window: Array, out: Array, row: Array, plan: tuple[Array, Array]
-) -> None:
+@inline
+def spread(out: Array, spectrum: Array, table: int, window: Array, row: Array, plan: Plan) -> None:
     """Add to `out` the `window` of the inverse transform of `table` times `spectrum`."""
-    for block in range(len(table)):
-        for side in range(len(out)):
-            given, operator, sums = spectrum[side, block], table[block], out[side, block]
-            for node in range(len(row)):
-                put(row, node, times(get(given, node), get(operator, node)))
-            inverse(row, plan[0], plan[1])
-            for node in range(len(row)):
-                put(sums, node, plus(get(sums, node), scaled(get(row, node), window[node])))
+    multiply(row, spectrum, table)
+    inverse(row, plan[0], plan[1])
+    for node in range(len(row)):
+        put(out, node, plus(get(out, node), scaled(get(row, node), window[node])))
 
 
-@kernel
-def collect(
-    field: Array, table: Array, window: Array, out: Array, row: Array, plan: tuple[Array, Array]
-) -> None:
+@inline
+def collect(out: Array, field: Array, table: int, window: Array, row: Array, plan: Plan) -> None:
     """Add to the spectrum `out` the `table` times the transform of a `window` of `field`."""
-    for block in range(len(table)):
-        for side in range(len(out)):
-            given, operator, sums = field[side, block], table[block], out[side, block]
-            for node in range(len(row)):
-                put(row, node, scaled(get(given, node), window[node]))
-            forward(row, plan[0], plan[1])
-            for node in range(len(row)):
-                put(sums, node, plus(get(sums, node), times(get(row, node), get(operator, node))))
-
-
-@inline
-def _midway(row: Array, node: int, taps: Array) -> Complex:
-    value = scaled(plus(get(row, node + 1), get(row, node)), taps[0])
-    for k in range(1, REACH):
-        value = plus(value, scaled(plus(get(row, node + 1 + k), get(row, node - k)), taps[k]))
-    return value
-
-
-@inline
-def _slope(row: Array, node: int, taps: Array) -> Complex:
-    value = scaled(minus(get(row, node + 1), get(row, node)), taps[0])
-    for k in range(1, REACH):
-        value = plus(value, scaled(minus(get(row, node + 1 + k), get(row, node - k)), taps[k]))
-    return value
-
-
-@inline
-def _add_up(sums: Array, out: Array) -> None:
-    for k in range(len(out)):
-        first, second = get(sums, k)
-        out[k, 0] = total(first)
-        out[k, 1] = total(second)
-        put(sums, k, (first * 0.0, second * 0.0))
-
-
-@kernel
-def correlate(down: Array, back: Array, first: int, taps: Array, sums: Array, out: Array) -> None:
-    """Sum the product of two fields over frequency, at nodes from `first` on and between them.
-
-    `out` is (place, real or imaginary part), and `sums` is zeroed room for as many nodes.
-    """
-    for block in range(len(down)):
-        a, b = down[block], back[block]
-        for k in range(len(out) // 2):
-            node = first + k
-            put(sums, 2 * k, plus(get(sums, 2 * k), times(get(a, node), get(b, node))))
-            between = times(_midway(a, node, taps), _midway(b, node, taps))
-            put(sums, 2 * k + 1, plus(get(sums, 2 * k + 1), between))
-    _add_up(sums, out)
-
-
-@kernel
-def measure(down: Array, first: int, taps: Array, periods: Array, sums: Array, out: Array) -> None:
-    """Sum a field's energy, and that times its slowness along x, midway after each node.
-
-    `taps` are those of the value and of the slope, and `periods` is 1 / (omega times spacing).
-    """
-    for block in range(len(down)):
-        row, period = down[block], load(periods, LANES * block)
-        for k in range(len(out)):
-            (re, im), slope = _midway(row, first + k, taps[0]), _slope(row, first + k, taps[1])
-            found = re * re + im * im, (im * slope[0] - re * slope[1]) * period
-            put(sums, k, plus(get(sums, k), found))
-    _add_up(sums, out)
+    for node in range(len(row)):
+        put(row, node, scaled(get(field, node), window[node]))
+    forward(row, plan[0], plan[1])
+    for node in range(len(row)):
+        put(out, node, plus(get(out, node), times(get(row, node), get(table, node))))
