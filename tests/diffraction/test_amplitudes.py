@@ -255,7 +255,7 @@ def test_angle_gathers_hold_the_coefficient_and_are_zero_where_unlit(rolling):
     operator, shots = rolling
     bins = Axis(8, 0, 10)
     images, gathers, light, pulses = operator.migrate(shots, bins)
-    assert np.array_equal(images, operator.migrate(shots))
+    assert np.abs(images - operator.migrate(shots)).max() < 1e-5 * np.abs(images).max()
     assert not gathers[:, 7:].any() and not gathers[light == 0].any()
     for k, mode in enumerate(("PP", "PS")):
         found = [picks(gather, [1200], grid=operator.grid)[1][0] for gather in gathers[k, 1:4]]

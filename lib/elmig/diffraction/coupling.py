@@ -17,6 +17,7 @@ from elmig.physics.christoffel import oriented, plane_wave, vertical_slownesses
 TAKEOFFS = np.linspace(-180, 180, 721)
 """The degrees, from +z toward +x, at which responses are sampled."""
 
+_SINES, _COSINES = np.sin(np.radians(TAKEOFFS)), np.cos(np.radians(TAKEOFFS))
 _WEAKEST = 0.3  # of its best response, below which an instrument's is not divided by
 _ON_SEABED = 0.011  # cells
 # In dominant wavelengths under a free surface. Shallower is on it; deeper, a ghost is a multiple.
@@ -35,7 +36,8 @@ def ghost_delays(model: Model, positions: Array, frequency: float) -> Array:
 def bounded_inverse(response: Array) -> Array:
     """The real weights (channel, take-off) that best turn a `response` into 1."""
     size = (np.abs(response) ** 2).sum(axis=0)
-    best = np.percentile(size[size > 0], 75) if size.any() else 1.0
+    heard = np.sort(size[size > 0]) if size.any() else np.ones(1)
+    best = heard[3 * (len(heard) - 1) // 4]  # the upper quartile
     return np.asarray(response.real / np.maximum(size, _WEAKEST**2 * best))
 
 
@@ -66,10 +68,9 @@ class Coupling:
         self._frame = np.array([[normal[1], -normal[0]], normal])
 
         c = site.c._replace(c11=site.c.c33, c33=site.c.c11) if upright else site.c
-        direction = np.array([np.sin(np.radians(TAKEOFFS)), np.cos(np.radians(TAKEOFFS))])
-        wave = plane_wave(Stiffness(*c), site.rho, direction[0], direction[1], mode)
-        self.slowness = direction / wave.frequency
-        self._polarization = oriented(wave, direction[0], direction[1], mode)
+        wave = plane_wave(Stiffness(*c), site.rho, _SINES, _COSINES, mode)
+        self.slowness = np.array([_SINES, _COSINES]) / wave.frequency
+        self._polarization = oriented(wave, _SINES, _COSINES, mode)
         self._across = normal @ np.array(wave.group_velocity)
         self.obliquity = 2 * site.rho * np.abs(self._across)
         # The grid of angles steps over the critical slownesses, where impedances are singular.
@@ -137,6 +138,6 @@ class Coupling:
         on_top *= 0 if self.wet else 1 - site.c.c13 / site.c.c33
         if not self._ghost:
             return np.asarray(on_top)
-        phase, cosine = min(self._omega * self._ghost, np.pi), np.cos(np.radians(TAKEOFFS))
-        both = direct + (on_top - direct) * np.exp(-1j * phase * cosine)
-        return np.asarray(both / (1 - np.exp(-1j * phase)) * (cosine > 0))
+        phase = min(self._omega * self._ghost, np.pi)
+        both = direct + (on_top - direct) * np.exp(-1j * phase * _COSINES)
+        return np.asarray(both / (1 - np.exp(-1j * phase)) * (_COSINES > 0))

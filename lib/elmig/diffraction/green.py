@@ -1,7 +1,8 @@
 """Where a migration's Green's functions come from: its own rays, or tables made before."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -79,10 +80,12 @@ class OwnTables:
         self._tabulator = Tabulator(model, self._tracer, arrivals, "rays", coarse, nray=_RAYS)
         self._stride = max(coarse[0] / 4, 1.0)
 
-    def __call__(self, station: int) -> list[Table]:
-        """Its line-source tables, on the tiles' corners."""
-        tables = self._tabulator(self._tracer.shots[station]._replace(stride=self._stride))
-        return _on_corners(tables, self._tabulator.grid, self._corners)
+    def start(self, station: int) -> Callable[[], list[Table]]:
+        """Trace its rays. The function then gives its line-source tables, on the tiles' corners."""
+        shot, tabulator = self._tracer.shots[station]._replace(stride=self._stride), self._tabulator
+        nodes = tabulator.trace(shot)
+        tables = islice(tabulator.tables(shot, nodes), max(int(nodes.total.max()), 1))
+        return lambda: _on_corners(list(tables), tabulator.grid, self._corners)
 
     def report(self) -> None:
         self._tabulator.report()
@@ -128,9 +131,12 @@ class GivenTables:
                 "the receivers as well as the sources"
             )
         self.station_of = np.asarray(station_of)
-        self(int(self.station_of[0]))
+        self._tables(int(self.station_of[0]))
 
-    def __call__(self, station: int) -> list[Table]:
+    def start(self, station: int) -> Callable[[], list[Table]]:
+        return lambda: self._tables(station)
+
+    def _tables(self, station: int) -> list[Table]:
         owner, k = self._owners[station]
         grid, position = owner.grid, self.stations[station]
         nodes = grid.points

@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 from scipy.ndimage import gaussian_filter
-from scipy.sparse.linalg import LinearOperator, cg
 
 from elmig.axis import Array, Axis
 from elmig.diffraction.paths import Part, Paths
@@ -69,6 +68,8 @@ class Pair:
             work = partial(_remigrate, self._cut(vector.reshape(image.shape) / size))
             return np.asarray(self._total(work, windows)[0].ravel() * size)
 
+        from scipy.sparse.linalg import LinearOperator, cg
+
         shape = (image.size, image.size)
         operator = LinearOperator(shape, matvec=normal, dtype=np.float64)
         diagonal = LinearOperator(shape, matvec=lambda vector: scale * vector, dtype=np.float64)
@@ -127,4 +128,4 @@ def _remigrate(tiles: Array, run: Summation, number: int, ends: Array, team: Tea
         paths, samples = Paths(run, number, legs, ends[0] <= ends[1]), np.arange(run.time.n)
         traces = paths.model(tiles, ends.shape[1], team)
         traces *= (ends[0, :, None] <= samples) & (samples <= ends[1, :, None])
-        return paths.migrate(traces, None, team)
+        return paths.migrate(traces, team)

@@ -1,5 +1,6 @@
 """The ray paths of one gather, and the sums along them."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from elmig.shots import Team
 _Three = tuple[Array, Array, Array]
 _CHUNK = 8  # traces whose banks are made together
 _NOTHING = np.zeros(0, np.float32)
+_NO_ELLIPSES = np.zeros((_CHUNK, 0), np.float32)
 _NO_DIP = np.zeros((1, 4, 0), np.float32)
 
 
@@ -38,13 +40,23 @@ class Part(NamedTuple):
 
 
 class _Mode(NamedTuple):
-    """What the kernels need for one mode. `scale` has its sign, and the gather's share."""
+    """What the kernels need for one mode. `scale` has its sign.
+
+    `tapers` are those of `Paths._tapers`, and `aliased` is the most that each trace can be.
+    """
 
     rules: Array
     traces: Array
     fixed: Leg
     moving: list[Leg]
     scale: float
+    tapers: Array
+    aliased: list[float]
+
+    def pairs(self, chunk: slice) -> tuple[Array, Array, _Three, tuple[_Three, ...]]:
+        """The first arguments of `transfer`. Legs are repeated so that one kernel serves all."""
+        legs = [leg.arrays for leg in self.moving[chunk]] * _CHUNK
+        return self.rules, self.traces[chunk], self.fixed.arrays, tuple(legs[:_CHUNK])
 
 
 def live_traces(traces: Array) -> Array:
@@ -53,9 +65,20 @@ def live_traces(traces: Array) -> Array:
 
 
 class Paths:
-    """The paths from the fixed end of gather `number` to its `live` traces."""
+    """The paths from the fixed end of gather `number` to its `live` traces.
 
-    def __init__(self, run: Summation, number: int, legs: dict[Key, Legs], live: Array) -> None:
+    `tangents` (tile, corner, x or z) lie along the reflectors, if their dip is known.
+    """
+
+    def __init__(
+        self,
+        run: Summation,
+        number: int,
+        legs: dict[Key, Legs],
+        live: Array,
+        tangents: Array | None = None,
+    ) -> None:
+        self._tangents = tangents
         self._run, settings, acquisition = run, run.settings, run.acquisition
         gather = acquisition.gathers[number]
         self._live, moving = np.flatnonzero(live), gather.moving[live]
@@ -90,14 +113,17 @@ class Paths:
                 fixed.first,
                 [leg.first for leg in others],
             )
-            self._modes.append(_Mode(rules, traces, fixed, others, self._scale(mode)))
+            scale, tapers = self._scale(mode), self._tapers(rules[0], fixed)
+            px, sx, sz = np.reshape([leg.steepest for leg in others], (-1, 3)).T
+            steps = sx * np.abs(traces["step_x"]) + sz * np.abs(traces["step_z"])
+            aliased = (fixed.steepest[0] + px if run.modelling else steps) * rules["aliasing"]
+            self._modes.append(
+                _Mode(rules, traces, fixed, others, scale, tapers, (1.001 * aliased).tolist())
+            )
 
-    def migrate(self, traces: Array, tangents: Array | None, team: Team) -> list[Part]:
-        """Each mode's image of `traces` (channel, trace, time), dead ones included.
-
-        `tangents` (tile, corner, x or z) lie along the reflectors, if their dip is known.
-        """
-        run, filters = self._run, self._run.filters
+    def migrate(self, traces: Array, team: Team) -> list[Part]:
+        """Each mode's image of `traces` (channel, trace, time), dead ones included."""
+        run, filters, tangents = self._run, self._run.filters, self._tangents
         found = [self._specular(mode, traces, tangents) for mode in self._modes]
         sums: dict[int, list[tuple[Array, Array]]] = {}
 
@@ -108,11 +134,9 @@ class Paths:
             ]
             for chunk, levels, turns in self._chunks(thread, threads, team):
                 bank = filters.bank(traces[:, self._live[chunk]], self._gains(chunk), levels, turns)
-                ellipses = filters.ellipses(bank) if self._polarized else None
+                ellipses = filters.ellipses(bank) if self._polarized else _NO_ELLIPSES
                 for mode, specular, out in zip(self._modes, found, sums[thread], strict=True):
-                    for k, n in enumerate(range(chunk.start, chunk.stop)):
-                        shape = _NOTHING if ellipses is None else ellipses[k]
-                        transfer(*self._pair(mode, n), specular, bank[k], shape, *out, False)
+                    transfer(*mode.pairs(chunk), specular, bank, ellipses, *out, False)
 
         team.together(work, max(len(self._live) // _CHUNK, 1))
         parts = []
@@ -121,13 +145,11 @@ class Paths:
             power = (
                 self._share * mode.fixed.power[mode.fixed.patches[:, :4]] * bool(len(self._live))
             )
-            near, far = self._tapers(mode)
+            near, far = mode.tapers
             weight = power * np.column_stack([near, near, far, far])
             tiles = np.asarray(tiles) * self._across(mode) * np.float32(self._share * mode.scale)
             energy = np.asarray(energy) * mode.scale**2
             turn = bool(mode.rules["converted"][0]) and tangents is not None
-            if turn and run.settings.transmission and run.settings.modes[k] == "PS":
-                tiles = -tiles  # the S ray bends toward the normal, so its side is the other
             parts.append(Part(tiles, mode.fixed.places, power, weight, specular, turn, energy))
         return parts
 
@@ -144,9 +166,7 @@ class Paths:
             for chunk, levels, turns in self._chunks(thread, threads, team):
                 bank = filters.empty(chunk.stop - chunk.start, levels, turns)
                 for mode, tiles in zip(self._modes, sources, strict=True):
-                    for k, n in enumerate(range(chunk.start, chunk.stop)):
-                        unused = _NO_DIP, bank[k], _NOTHING, tiles, _NOTHING
-                        transfer(*self._pair(mode, n), *unused, True)
+                    transfer(*mode.pairs(chunk), _NO_DIP, bank, _NO_ELLIPSES, tiles, _NOTHING, True)
                 traces[:, self._live[chunk]] = filters.traces(bank, self._gains(chunk))[:channels]
 
         team.together(work, max(len(self._live) // _CHUNK, 1))
@@ -161,11 +181,10 @@ class Paths:
         settings = self._run.settings
         # The receiver's ray is polarized against the scattered P wave, and with a reflected S wave.
         sign = 1.0 if mode[1] == "S" and not (settings.transmission and mode == "SS") else -1.0
+        if self._tangents is not None and settings.transmission and mode == "PS":
+            sign = -sign  # the S ray bends toward the normal, so its side is the other
         spread = np.sqrt(2 * np.pi) if settings.spreading == "2.5d" else 1.0
         return float(sign / spread if self._run.modelling else sign * spread)
-
-    def _pair(self, mode: _Mode, n: int) -> tuple[Array, Array, _Three, _Three]:
-        return mode.rules, mode.traces[n : n + 1], mode.fixed.arrays, mode.moving[n].arrays
 
     def _tiles(self, mode: _Mode) -> Array:
         return np.zeros((len(mode.fixed.patches), *self._run.tiling.shape[1:]), np.float32)
@@ -185,26 +204,21 @@ class Paths:
             for mode in self._modes:
                 legs = mode.moving[chunk]
                 turned |= mode.fixed.turned or any(leg.turned for leg in legs)
-                if self._run.modelling:
-                    step = mode.fixed.steepest[0] + max(leg.steepest[0] for leg in legs)
-                else:
-                    steps = np.abs([mode.traces[name][chunk] for name in ("step_x", "step_z")]).T
-                    step = (steps * [leg.steepest[1:] for leg in legs]).sum(axis=1).max()
-                aliased = max(aliased, 1.001 * step * mode.rules["aliasing"][0])
-            yield chunk, 1 + min(int(np.ceil(2 * np.log2(aliased))), LAST_LEVEL), 1 + turned
+                aliased = max(aliased, *mode.aliased[chunk])
+            yield chunk, 1 + min(math.ceil(2 * math.log2(aliased)), LAST_LEVEL), 1 + turned
             if not thread:
                 team.report(0.5 + 0.5 * chunk.stop / count)
 
-    def _tapers(self, mode: _Mode) -> Array:
+    def _tapers(self, rules: Array, fixed: Leg) -> Array:
         """The fixed end's aperture at the left and the right edge of each of its patches."""
-        tiling, (rules,) = self._run.tiling, mode.rules
-        x = tiling.corners.x.values[mode.fixed.places // tiling.rows + [[0], [1]]] - self._from[0]
+        tiling = self._run.tiling
+        x = tiling.corners.x.values[fixed.places // tiling.rows + [[0], [1]]] - self._from[0]
         inside = np.clip((rules["aperture"] - np.abs(x)) * rules["aperture_slope"], 0, 1)
         return np.asarray(inside**2 * (3 - 2 * inside), np.float32)
 
     def _across(self, mode: _Mode) -> Array:
         """The same in each column of those patches."""
-        (near, far), columns = self._tapers(mode)[:, :, None, None], self._run.tiling.columns
+        (near, far), columns = mode.tapers[:, :, None, None], self._run.tiling.columns
         fractions = np.arange(columns, dtype=np.float32)[:, None] / columns
         return np.asarray(near + fractions * (far - near))
 
@@ -225,5 +239,6 @@ class Paths:
             heard = np.flatnonzero(traces[:, self._live[n]].any(axis=0))
             mode.traces["begins"][n] = time.values[heard[0]] if heard[0] else -np.inf
             mode.traces["ends"][n] = time.values[heard[-1]]
-            seek_specular(*self._pair(mode, n), tangents, before, specular)
+            legs = mode.fixed.arrays, mode.moving[n].arrays
+            seek_specular(mode.rules, mode.traces[n : n + 1], *legs, tangents, before, specular)
         return specular

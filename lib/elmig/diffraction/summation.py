@@ -1,5 +1,6 @@
 """What all the gathers of one run share: tiles, legs, filters, and the rules of the kernels."""
 
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -20,6 +21,7 @@ from elmig.diffraction.tiles import Tiling
 from elmig.diffraction.traces import LAST_LEVEL, Filters
 from elmig.errors import ElmigError
 from elmig.fd.stencil import slowest_speed
+from elmig.fronts.table import Table
 from elmig.runs.campaign import Campaign, RunOptions
 from elmig.runs.estimate import Estimate
 from elmig.shots import Team
@@ -70,6 +72,7 @@ class Summation:
         self._ends: dict[Key, dict[str, int]] = {}
         for wave in sorted(self._waves[0] | self._waves[1]):
             self._place(wave)
+        self._turn = threading.Lock()
         self._store = LegStore(self._make, map(self._keys, self.acquisition.gathers))
         self.count, self._passes = len(self.acquisition.gathers), passes
 
@@ -154,6 +157,13 @@ class Summation:
                 self._ends.setdefault((wave, station), {})[role] = point
 
     def _make(self, key: Key) -> Legs:
+        tables = self._tables[key[0]].start(key[1])
+        # The rest is hundreds of short NumPy calls. Threads that make those at once lose more in
+        # handing the interpreter to and fro than they gain, so the others trace rays meanwhile.
+        with self._turn:
+            return self._legs(key, tables())
+
+    def _legs(self, key: Key, tables: list[Table]) -> Legs:
         (wave, station), ends, settings = key, self._ends[key], self.settings
         position = self._tables[wave].stations[station]
         couple = partial(
@@ -161,7 +171,6 @@ class Summation:
         )
         couplings = {end: couple(self.acquisition.normals[point]) for end, point in ends.items()}
         roles = {end: self._role(coupling, end == "fixed") for end, coupling in couplings.items()}
-        tables = self._tables[wave](station)
         return self._maker(tables, position, wave, next(iter(couplings.values())), roles)
 
     def _role(self, coupling: Coupling, fixed: bool) -> Role:

@@ -120,4 +120,4 @@ def migrate_gather(
 ) -> list[Part]:
     """Each mode's image of one gather. `again` says that another pass will follow."""
     with run.legs(number, team, again) as legs:
-        return Paths(run, number, legs, live_traces(traces)).migrate(traces, tangents, team)
+        return Paths(run, number, legs, live_traces(traces), tangents).migrate(traces, team)

@@ -64,7 +64,7 @@ class Grid:
     @property
     def shape(self) -> tuple[int, ...]:
         """The shape of an array on the grid, (nx, nz) or (ny, nx, nz): depth varies fastest."""
-        return tuple(axis.n for axis in reversed(self.axes))
+        return (self.ny, self.nx, self.nz)[-self.ndim :]
 
     @property
     def coordinates(self) -> dict[str, Axis]:

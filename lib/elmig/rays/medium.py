@@ -11,7 +11,6 @@ from elmig.errors import ElmigError, warn
 from elmig.physics.christoffel import plane_wave, vertical_slownesses
 from elmig.physics.interface import Medium, exact
 from elmig.rays.kernels.spline import PAD, Splines
-from elmig.splines import fit_curve
 
 _ROUGH = 0.03  # how far a coefficient may be from its sample before that is taken for a jump
 _RINGING = 4  # samples to each side of a jump
@@ -113,6 +112,9 @@ def _seabed(grid: Grid, wet: Array) -> Array:
     """The depth in each column of the stiffest spline that follows the seabed's staircase."""
     if not wet.any() or (wet == grid.nz).all():
         return np.full(grid.nx, grid.z.last + 9 * grid.dz if wet.any() else grid.oz - 9 * grid.dz)
+
+    from elmig.splines import fit_curve
+
     x, steps = grid.x.values, grid.oz + (wet - 0.5) * grid.dz
     # A column that is all rock or all water says only that the seabed lies beyond the grid.
     beyond = grid.dz * ((wet == grid.nz) * 1.0 - (wet == 0))

@@ -1,6 +1,6 @@
 """Tables of several arrivals: from rays alone, or with the eikonal solver as in Druzhinin's 5.2."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -87,6 +87,10 @@ class Tabulator:
         self._tallies: list[tuple[int, int]] = []
 
     def __call__(self, shot: Shot) -> list[Table]:
+        return list(self.tables(shot, self.trace(shot)))
+
+    def trace(self, shot: Shot) -> Nodes:
+        """The arrivals at each node."""
         grid, tracer = self.grid, self._tracer
         # A spare slot lets the first arrival be told from its own repeats, however many come.
         found = np.zeros((*grid.shape, self._arrivals + 1, KEPT))
@@ -98,11 +102,14 @@ class Tabulator:
             nodes.total[self._sea] = 0
         if self._filler:
             self._filler(shot, nodes)
-        tables = []
+        return nodes
+
+    def tables(self, shot: Shot, nodes: Nodes) -> Iterator[Table]:
+        """The table of each arrival that `trace` has found, and then empty ones."""
         for k in range(self._arrivals):
             lit = nodes.total > k
-            tables.append(_table(grid, lit, tracer.wave(shot, found[lit, k].T, self._rocks[lit].T)))
-        return tables
+            wave = self._tracer.wave(shot, nodes.found[lit, k].T, self._rocks[lit].T)
+            yield _table(self.grid, lit, wave)
 
     def report(self) -> None:
         """Warn of the rays that have failed since the last report."""
@@ -117,10 +124,10 @@ class Tabulator:
 
 def _table(grid: Grid, lit: Array, wave: dict[str, Array]) -> Table:
     fields: dict[str, Array] = {}
+    places = slice(None) if lit.all() else np.flatnonzero(lit)
     for name, values in wave.items():
         dtype = {"f": np.float32, "c": np.complex64, "i": np.int32}[values.dtype.kind]
-        fields[name] = np.full(
-            (*values.shape[:-1], *grid.shape), np.inf if name == "time" else 0, dtype
-        )
-        fields[name][..., lit] = values
+        flat = np.full((*values.shape[:-1], lit.size), np.inf if name == "time" else 0, dtype)
+        flat[..., places] = values
+        fields[name] = flat.reshape(*values.shape[:-1], *grid.shape)
     return Table(**fields)

@@ -10,6 +10,7 @@ from elmig.diffraction.kernels.layout import GX, GZ, HIT, PX, PZ, SPECULAR, TIME
 from elmig.jit import inline, kernel
 
 ZERO, HALF, ONE, TWO, THREE, TINY = map(np.float32, (0, 0.5, 1, 2, 3, 1e-30))
+_PARALLEL = np.float32(1e-4)  # radians, under which only rounding parts two rays
 Number = Any
 """A float32."""
 
@@ -56,7 +57,8 @@ def pair_weight(rules: Any, fixed: Array, moving: Array, specular: Array) -> Num
     # The S wave's polarity turns over at normal incidence. With a dip, the stack sees to that.
     if rules.converted and not len(specular):
         side = sx * rz - sz * rx
-        weight = weight if side > 0 else -weight if side < 0 else ZERO
+        least = _PARALLEL * abs(sx * rx + sz * rz)
+        weight = weight if side > least else -weight if side < -least else ZERO
     if len(specular) and specular[HIT] > 0 and rules.decoupling:  # eq. 25
         g = rules.polarization
         weight *= max(moving[g] * specular[GX] + moving[g + 1] * specular[GZ], ZERO)

@@ -10,7 +10,16 @@ import numpy as np
 
 from elmig.axis import Array
 from elmig.diffraction.kernels.layout import PX, PZ, SX, SZ, TIME, TURNED, W1, W2
-from elmig.diffraction.kernels.pairs import HALF, ONE, THREE, TWO, Number, aperture, pair_weight
+from elmig.diffraction.kernels.pairs import (
+    HALF,
+    ONE,
+    THREE,
+    TWO,
+    ZERO,
+    Number,
+    aperture,
+    pair_weight,
+)
 from elmig.diffraction.kernels.sampling import root, sample, spray
 from elmig.jit import inline, kernel
 from elmig.simd import FLUSH_DENORMALS, LANES, Vector, load, set_rounding, store
@@ -75,10 +84,10 @@ def _motion(nodes: Array, patch: Array, column: int) -> tuple[Vector, Vector]:
     return _bilinear(a, b, nodes[patch[2], column], nodes[patch[3], column])
 
 
-@kernel
-def transfer(
-    settings: Array,
-    traces: Array,
+@inline
+def _transfer(
+    rules: Any,
+    trace: Any,
     fixed: tuple[Array, Array, Array],
     moving: tuple[Array, Array, Array],
     specular: Array,
@@ -94,13 +103,15 @@ def transfer(
     measured polarization, if the rules ask for it. `energy`, unless it is empty, gains each patch's
     squared weights.
     """
-    rules, trace, mode = settings[0], traces[0], set_rounding(FLUSH_DENORMALS)
     (nodes, patches, starts), (their_nodes, their_patches, their_starts) = fixed, moving
     columns, last, rate = rules.columns, rules.last_sample, rules.rate
     first = max(trace.fixed_first, trace.moving_first)
     end = min(trace.fixed_first + len(starts), trace.moving_first + len(their_starts)) - 1
     near = far = ONE
     next_column = first
+    # A patch's upper corners are mostly the lower ones of the last, unless the dip weighs them.
+    b = d = (ZERO, ZERO, ZERO, ZERO, ZERO, ZERO, ZERO)
+    lower, shared = (-1, -1, -1, -1, -1), not (rules.decoupling and specular.shape[2])
     for tile in range(first, end):
         if tile == next_column:
             left = np.float32(tile // rules.rows) * rules.width - trace.x
@@ -117,9 +128,12 @@ def transfer(
                     continue
                 turns = own[TURNED] + their[TURNED]
                 l, r = (-near, -far) if turns == 2 else (near, far)  # noqa: E741
-                a = _corner(rules, trace, nodes[own[0]], their_nodes[their[0]], known[0], l)
+                a, c = b, d
+                if not (shared and lower == (own[0], own[2], their[0], their[2], turns)):
+                    a = _corner(rules, trace, nodes[own[0]], their_nodes[their[0]], known[0], l)
+                    c = _corner(rules, trace, nodes[own[2]], their_nodes[their[2]], known[2], r)
+                lower = own[1], own[3], their[1], their[3], turns
                 b = _corner(rules, trace, nodes[own[1]], their_nodes[their[1]], known[1], l)
-                c = _corner(rules, trace, nodes[own[2]], their_nodes[their[2]], known[2], r)
                 d = _corner(rules, trace, nodes[own[3]], their_nodes[their[3]], known[3], r)
                 if not (a[4] or a[5] or b[4] or b[5] or c[4] or c[5] or d[4] or d[5]):
                     continue
@@ -153,4 +167,24 @@ def transfer(
                             value *= root(HALF * (ONE + x * (e1 + u * de1) + z * (e2 + u * de2)))
                         store(out, column * LANES, here + value)
                     u += du
-    set_rounding(mode)
+
+
+@kernel
+def transfer(
+    settings: Array,
+    traces: Array,
+    fixed: tuple[Array, Array, Array],
+    moving: tuple[tuple[Array, Array, Array], ...],
+    specular: Array,
+    banks: Array,
+    ellipses: Array,
+    tiles: Array,
+    energy: Array,
+    forward: bool,
+) -> None:
+    """`_transfer` for each of some `traces`, which have a `moving` leg, a bank and ellipses each."""
+    usual = set_rounding(FLUSH_DENORMALS)
+    for k in range(len(traces)):
+        rules, trace, bank, shape = settings[0], traces[k], banks[k], ellipses[k]
+        _transfer(rules, trace, fixed, moving[k], specular, bank, shape, tiles, energy, forward)
+    set_rounding(usual)

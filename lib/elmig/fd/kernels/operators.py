@@ -119,7 +119,11 @@ def damp(c: Column, half: int) -> None:
         row = HALO_ROWS if across < 1 or z.profile[on, KEEP, HALO_ROWS] < 1 else z.end
         while row < c.state.reach[c.number]:
             at = _index(f, c.number, field, row)
-            store(f, at, across * load_wide(z.profile, _index(z.profile, on, KEEP, row)) * load_wide(f, at))
+            store(
+                f,
+                at,
+                across * load_wide(z.profile, _index(z.profile, on, KEEP, row)) * load_wide(f, at),
+            )
             row += WIDE
             if row == z.begin and across == 1:
                 row = z.end
