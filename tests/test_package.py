@@ -62,8 +62,7 @@ def test_the_wheel_runs_an_example_outside_the_checkout(sh):
 
     sh.env["PYTHONPATH"] = str(Path("site").resolve())
     assert "site" in Path(sh("python -c 'import elmig.programs as p; print(p.__file__)'")).parts
-    sh("elmig example fault && cd fault && sed -i.bak 's/ns=24 sx=50/ns=2 sx=600/' SConstruct")
-    assert "image.png" in sh("cd fault && scons -Q")
+    assert "image.png" in sh("elmig example fault && cd fault && scons -Q size=tiny")
     image, header = elmig.rsf.read("fault/image.rsf")
     crest = header.axis(1).values[60 + abs(image[0, 140, 60:90]).argmax()]
     assert abs(crest - 357) <= 5  # the shale's top at x = 700 m, in horizons.txt

@@ -8,6 +8,7 @@ Each peak is that of the gathers' mean along the interface, weighted by illumina
 import sys
 
 import numpy as np
+from elmig.examples import claim
 from matplotlib.figure import Figure
 from scipy.interpolate import CubicSpline
 
@@ -63,9 +64,7 @@ def main(path, duty, tables, *files):
             passed &= bool(worst <= allowed)
     panels[0, 0].legend()
     figure.savefig(path, dpi=200)
-    if not passed:
-        tell = sys.exit if duty == "enforce" else print
-        tell("a coefficient is too far from the exact one, or is unlit")
+    claim(duty, {"every coefficient is lit, and near the exact one": passed})
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ by 2%, and a depth by a cell of the model (two, if it comes from picks).
 import sys
 
 import numpy as np
+from elmig.examples import claim
 
 from elmig import rsf
 
@@ -31,7 +32,7 @@ def depth_error(image, z, depths, sign):
     return np.abs(places[at] - depths).max() if right else np.inf
 
 
-def main(claims, vp, vs, stack, picked, vrms, ratio):
+def main(duty, vp, vs, stack, picked, vrms, ratio):
     ((vp, *_), z), ((vs, *_), _) = columns(vp), columns(vs)
     above = np.flatnonzero(np.diff(vp))
     depths, thickness = z.values[above] + z.d / 2, np.where(z.values > 0, z.d, z.d / 2)
@@ -48,10 +49,11 @@ def main(claims, vp, vs, stack, picked, vrms, ratio):
         picks = np.array([np.interp(times, time.values, column) for column in field])
         figures += [(f"{name}, %", 100 * np.abs(picks / true - 1).max(), PERCENT)]
 
-    report = "\n".join(f"Error of {what}: {n:.1f} (at most {most:g})" for what, n, most in figures)
-    if claims == "enforce" and any(found > most for _, found, most in figures):
-        sys.exit(report)
-    print(report)
+    for what, found, most in figures:
+        print(f"Error of {what}: {found:.1f} (at most {most:g})")
+    claim(
+        duty, {f"the error of {what} is at most {most:g}": n <= most for what, n, most in figures}
+    )
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ Usage: check.py enforce|report IMAGE RESIDUAL. Both hold PP, PS1 and PS2.
 import sys
 
 import numpy as np
+from elmig.examples import claim
 
 from elmig import rsf
 
@@ -26,7 +27,7 @@ def basement(path):
     return abs(depth - BASEMENT) / header.axes[0].d, -trace.min(), weaker
 
 
-def main(strictness, image, residual):
+def main(duty, image, residual):
     (cells, peak, weaker), (_, blurred, leaked) = basement(image), basement(residual)
     claims = {
         "the basement lies within a cell of its depth in PS2": cells <= 1,
@@ -34,9 +35,7 @@ def main(strictness, image, residual):
         "isotropic migration leaves at least 10 dB more of it in PS1": leaked <= weaker - 10,
         "isotropic migration weakens it in PS2": blurred < peak,
     }
-    if failed := [claim for claim, holds in claims.items() if not holds]:
-        fail = sys.exit if strictness == "enforce" else print
-        fail(f"it is not true that {', or that '.join(failed)}")
+    claim(duty, claims)
 
 
 if __name__ == "__main__":

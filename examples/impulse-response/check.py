@@ -7,6 +7,7 @@ is a circle. A response is on it while its envelope peaks within a tenth of the 
 import sys
 
 import numpy as np
+from elmig.examples import claim
 from scipy.ndimage import map_coordinates
 from scipy.signal import hilbert
 
@@ -35,11 +36,10 @@ def steepest(path):
     return np.array(reached)
 
 
-def main(claims, *paths):
+def main(duty, *paths):
     scalar, *others = map(steepest, paths)
-    if np.min(others - scalar) < 10:
-        fail = sys.exit if claims == "enforce" else print
-        fail("PSPI and PSPAW should reach dips at least 10 degrees steeper than split-step")
+    gain = np.min(others - scalar)
+    claim(duty, {"PSPI and PSPAW reach dips 10 degrees steeper than split-step": gain >= 10})
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ over its rms at the same depths beside the sand.
 import sys
 
 import numpy as np
+from elmig.examples import claim
 
 from elmig import rsf
 
@@ -15,7 +16,7 @@ NEAR = 30
 LINE = (1700, 4300)  # the part that is fully lit
 
 
-def main(claims, image_path, vp_path):
+def main(duty, image_path, vp_path):
     (images, header), vp = rsf.read(image_path), rsf.read(vp_path)[0]
     z, x = (axis.values for axis in header.axes[:2])
     gas = vp < GAS
@@ -27,9 +28,7 @@ def main(claims, image_path, vp_path):
         for image in level
     )
     print(f"The gas sand is {pp:.1f} dB brighter than its surroundings in PP, and {ps:.1f} in PS")
-    if pp < ps + 6:
-        fail = sys.exit if claims == "enforce" else print
-        fail("the gas sand should stand out at least 6 dB more in PP than in PS")
+    claim(duty, {"the gas sand stands out at least 6 dB more in PP than in PS": pp >= ps + 6})
 
 
 if __name__ == "__main__":

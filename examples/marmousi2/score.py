@@ -1,18 +1,20 @@
 """Correlate PP and PS images with the true reflectivity, filtered to the images' band.
 
-Usage: score.py IMAGE VP VS RHO VP0 VS0 SOU REFLECTIVITY. Prints scores and writes the last file.
-Nothing is fitted: the band follows from the source wavelet and the smooth model.
+Usage: score.py enforce|report IMAGE VP VS RHO VP0 VS0 SOU REFLECTIVITY. Prints scores, and writes
+the last file. Nothing is fitted: the band follows from the source wavelet and the smooth model.
 """
 
 import sys
 
 import numpy as np
+from elmig.examples import claim
 
 from elmig import rsf
 
 ANGLE = np.radians(20)  # of incidence, typical of the stack
 MUTED = 200  # metres below the seabed whose reflections go with the direct wave
 DEEPEST = 2500
+LEAST = {"PP": 0.6, "PS": 0.4}  # correlation
 BOTTOM = 150  # metres over the model's base, where the wavelet needs what lies below it
 
 
@@ -45,7 +47,7 @@ def in_band(spikes, slowness, dz, freq, slope, rickers):
     )
 
 
-def main(*paths):
+def main(duty, *paths):
     image, header = rsf.read(paths[0])
     vp, vs, rho, vp0, vs0, sou = (rsf.read(path)[0] for path in paths[1:7])
     z, x = header.axes[:2]
@@ -65,9 +67,12 @@ def main(*paths):
     under_shots = ((x.values >= sou[:, 0].min()) & (x.values <= sou[:, 0].max()))[:, None]
     deepest = min(DEEPEST, round(z.last - BOTTOM, -1))
     lit = under_shots & (z.values >= seabed + MUTED) & (z.values <= deepest)
-    for mode, found, true in zip(("PP", "PS"), image, truth, strict=True):
+    claims = {}
+    for (mode, least), found, true in zip(LEAST.items(), image, truth, strict=True):
         correlation = np.corrcoef(found[lit], true[lit])[0, 1]
         print(f"{mode} correlation above {deepest:g} m: {correlation:.3f}")
+        claims[f"the {mode} correlation is at least {least}"] = correlation >= least
+    claim(duty, claims)
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from elmig.examples import claim
 from matplotlib.figure import Figure
 
 from elmig import read_layers, rsf, zoeppritz
@@ -110,9 +111,7 @@ def main(layers, horizons, duty, *methods):
         if name != "stolt":  # its amplitudes are true only in uniform rock
             errors = np.abs(one.contrasts / truth - 1)[:2]
             claims[f"{name} gives dvp/vp and dvs/vs within {SHARE:.0%}"] = errors.max() < SHARE
-    if failed := [claim for claim, holds in claims.items() if not holds]:
-        tell = sys.exit if duty == "enforce" else print
-        tell(f"it is not so that {'; nor that '.join(failed)}")
+    claim(duty, claims)
 
 
 if __name__ == "__main__":

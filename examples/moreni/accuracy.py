@@ -1,12 +1,13 @@
 """Compare the PP intercept with the coefficient at normal incidence. Nothing is fitted.
 
-Usage: accuracy.py AVA VP RHO SOU THEORY INTERCEPT FIGURE. Prints the errors, writes the last three
-files, and fails if an error is above the paper's.
+Usage: accuracy.py enforce|report AVA VP RHO SOU THEORY INTERCEPT FIGURE. Prints the errors, and
+writes the last three files.
 """
 
 import sys
 
 import numpy as np
+from elmig.examples import claim
 from matplotlib.figure import Figure
 from scipy.signal import resample
 
@@ -17,7 +18,7 @@ MARGIN = 1000  # m of line at each end that has shots on one side only
 REACH = 40  # m from a horizon within which its peak is sought
 
 
-def main(ava, vp, rho, sou, theory_file, intercept_file, figure_file):
+def main(duty, ava, vp, rho, sou, theory_file, intercept_file, figure_file):
     fitted, header = rsf.read(ava)
     intercept, (z, x) = fitted[0, 0], header.axes[:2]
     (speed, fine), density = rsf.read(vp), rsf.read(rho)[0]
@@ -41,7 +42,7 @@ def main(ava, vp, rho, sou, theory_file, intercept_file, figure_file):
     shots = np.reshape(rsf.read(sou)[0], (-1, 2))[:, 0]
     inside = (x.values >= shots.min() + MARGIN) & (x.values <= shots.max() - MARGIN)
     shown = (x.values >= shots.min() - MARGIN) & (x.values <= shots.max() + MARGIN)
-    figure, missed = Figure((8, 5), layout="constrained"), False
+    figure, claims = Figure((8, 5), layout="constrained"), {}
     for axes, (horizon, bound) in zip(figure.subplots(2, sharex=True), PAPER.items(), strict=True):
         near = np.abs(z.o + z.d / 8 * np.arange(8 * z.n) - depths[:, horizon - 1, None]) < REACH
         found, wanted = (
@@ -60,12 +61,11 @@ def main(ava, vp, rho, sou, theory_file, intercept_file, figure_file):
             print(
                 f"Horizon {horizon}: mean error {error:.1%}; {bare:.1%} from the bare coefficient"
             )
-            missed |= error > bound
+            claims[f"horizon {horizon} is as near as the paper's"] = error <= bound
     axes.set(xlabel="Distance (m)")
     axes.legend(loc="lower center", ncols=2)
     figure.savefig(figure_file, dpi=200)
-    if missed:
-        sys.exit("an error is above the paper's")
+    claim(duty, claims)
 
 
 if __name__ == "__main__":

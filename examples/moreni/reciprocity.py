@@ -1,17 +1,18 @@
 """Compare qP tables from the surface with those from depth, and print how far they differ.
 
-python reciprocity.py VP VS RHO EPSILON DELTA TIME_MAP AMPLITUDE_MAP
+python reciprocity.py enforce|report COLUMNS VP VS RHO EPSILON DELTA TIME_MAP AMPLITUDE_MAP
+The deep points are in so many COLUMNS of eight.
 """
 
 import sys
 
 import numpy as np
+from elmig.examples import claim
 
 import elmig
 from elmig import Axis, Grid, rsf
 
 SURFACE = Grid(nz=1, dz=1, nx=5, dx=3000, ox=2500)
-DEEP = Grid(nz=8, dz=500, oz=450, nx=20, dx=800, ox=400)
 SAME = 5e-4  # s. A ray that is later than the hybrid table by more is not the first arrival.
 
 
@@ -41,29 +42,32 @@ def summary(name, errors, unit, limit):
         f"{name}: {sizes.size} pairs, median {np.median(sizes):.2f} {unit}, "
         f"largest {sizes.max():.2f} {unit}, {(sizes > limit).sum()} over {limit} {unit}"
     )
+    return sizes.max() <= limit
 
 
-def main(*files):
+def main(duty, columns, *files):
+    deep = Grid(nz=8, dz=500, oz=450, nx=int(columns), dx=16000 / int(columns), ox=400)
     names = ("vp", "vs", "rho", "epsilon", "delta")
     read = {name: rsf.read(path) for name, path in zip(names, files, strict=False)}
     grid = Grid.from_axes(*read["vp"][1].axes[:2])
     model = elmig.Model(grid, **{name: samples for name, (samples, _) in read.items()})
-    down, sent = one_way(model, SURFACE, DEEP, fine=1)
-    up, returned = one_way(model, DEEP, SURFACE, fine=(grid.nz - 1, 1))  # only the top row is read
-    shape = (SURFACE.nx, *DEEP.shape)
+    down, sent = one_way(model, SURFACE, deep, fine=1)
+    up, returned = one_way(model, deep, SURFACE, fine=(grid.nz - 1, 1))  # only the top row is read
+    shape = (SURFACE.nx, *deep.shape)
     time = 1e3 * (up.T - down).reshape(shape)
     with np.errstate(invalid="ignore"):
         ratio, coarse = (returned.swapaxes(1, 2) / sent).reshape(2, *shape)
-    offsets = abs(DEEP.x.values[:, None] - SURFACE.x.values[:, None, None])
-    steep = np.broadcast_to(offsets <= DEEP.z.values, shape)
+    offsets = abs(deep.x.values[:, None] - SURFACE.x.values[:, None, None])
+    steep = np.broadcast_to(offsets <= deep.z.values, shape)
 
-    summary("Time, coarse=4, everywhere", time, "ms", 1)
-    summary("Amplitude, coarse=1, where a ray comes first", 100 * abs(ratio - 1), "%", 5)
+    timed = summary("Time, coarse=4, everywhere", time, "ms", 1)
+    sized = summary("Amplitude, coarse=1, where a ray comes first", 100 * abs(ratio - 1), "%", 5)
     summary("Amplitude, coarse=4, there", 100 * abs(coarse - 1), "%", 5)
     summary("Amplitude, coarse=4, offset under depth", 100 * abs(coarse - 1)[steep], "%", 5)
-    axes = [*DEEP.axes, Axis(SURFACE.nx, label="Source")]
+    axes = [*deep.axes, Axis(SURFACE.nx, label="Source")]
     rsf.write(files[5], time, axes, label="Time difference", unit="ms")
     rsf.write(files[6], 100 * (abs(ratio) - 1), axes, label="Amplitude difference", unit="%")
+    claim(duty, {"times are reciprocal to 1 ms": timed, "ray amplitudes are to 5%": sized})
 
 
 if __name__ == "__main__":

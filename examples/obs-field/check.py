@@ -1,12 +1,13 @@
 """Check what the README claims, by means that the estimates did not use.
 
-Usage: check.py RAW ROTATED ESTIMATES PS. Prints the figures, and fails if one is out of bounds.
+Usage: check.py enforce|report RAW ROTATED ESTIMATES PS
 """
 
 import sys
 from pathlib import Path
 
 import numpy as np
+from elmig.examples import claim
 
 from elmig import rsf
 
@@ -43,7 +44,7 @@ def converter(path, x0):
     return z.values[np.abs(left + right).argmax()], np.corrcoef(left, right)[0, 1]
 
 
-def main(raw, rotated, estimates, ps):
+def main(duty, raw, rotated, estimates, ps):
     known = dict(word.split("=") for word in Path(estimates).read_text().split())
     x0, depth, v = (float(known[key]) for key in ("x", "depth", "water"))
     (before, header), (turned, _) = rsf.read(raw), rsf.read(rotated)
@@ -53,12 +54,15 @@ def main(raw, rotated, estimates, ps):
     echoed = depth_from_multiple(turned[:, 2, 0], time, offsets, v)
     print(f"In-line energy: {shares[0]:.1%} before rotation and {shares[1]:.1%} after")
     print(f"Water depth: {depth:.0f} m from first breaks and {echoed} m from the multiple")
-    if shares[1] < max(shares[0], 0.9) or abs(echoed - depth) > 0.02 * depth or not 1470 < v < 1530:
-        sys.exit("the rotation, the water's depth or its speed is out of bounds")
     level, likeness = converter(ps, x0)
     print(f"PS: strongest at {level:.0f} m, with a correlation of {likeness:.2f} between the sides")
-    if likeness < 0.5:
-        sys.exit("the PS image does not keep its sign across the receiver")
+    claims = {
+        "rotation raises the in-line energy to 90% or more": shares[1] >= max(shares[0], 0.9),
+        "the two water depths agree within 2%": abs(echoed - depth) <= 0.02 * depth,
+        "the water's speed is that of the sea": 1470 < v < 1530,
+        "the PS image keeps its sign across the receiver": likeness >= 0.5,
+    }
+    claim(duty, claims)
 
 
 if __name__ == "__main__":

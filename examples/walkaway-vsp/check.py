@@ -1,11 +1,12 @@
 """Compare the images' peaks with the exact coefficients.
 
-Usage: check.py ABOVE BELOW LAYERS [report]. It fails on a false claim, unless told just to report.
+Usage: check.py enforce|report ABOVE BELOW LAYERS
 """
 
 import sys
 
 import numpy as np
+from elmig.examples import claim
 
 from elmig import read_layers, rsf, zoeppritz
 
@@ -18,7 +19,7 @@ CASES = [
 ]
 
 
-def main(above, below, layers, report=False):
+def main(duty, above, below, layers):
     table, tops = read_layers(layers)
     rocks = np.transpose([table[name] for name in ("vp", "vs", "rho")])
     files, wrong = {"above": rsf.read(above), "below": rsf.read(below)}, False
@@ -36,8 +37,7 @@ def main(above, below, layers, report=False):
             peak = images[wave, column, row]
             print(f"{mode:4} {top:5} {z[row]:6.0f} {peak:6.3f} {exact:6.3f}")
             wrong |= abs(z[row] - top) > 15 or not 0.5 < peak / exact < 1.5
-    if wrong and not report:
-        sys.exit("a horizon is over 15 m out of place, or over 50% out in amplitude")
+    claim(duty, {"each horizon is within 15 m of its place and 50% of its amplitude": not wrong})
 
 
 if __name__ == "__main__":

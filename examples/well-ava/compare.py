@@ -7,6 +7,7 @@ that docs/inversion.md describes.
 import sys
 
 import numpy as np
+from elmig.examples import claim
 from matplotlib.figure import Figure
 
 from elmig import rsf
@@ -107,10 +108,7 @@ def blocked(freq, credit):
 
 
 def main(freq, credit, duty):
-    claims = band_limited(float(freq), credit) | blocked(float(freq), credit)
-    if failed := [claim for claim, holds in claims.items() if not holds]:
-        tell = sys.exit if duty == "enforce" else print
-        tell(f"it is not so that {'; nor that '.join(failed)}")
+    claim(duty, band_limited(float(freq), credit) | blocked(float(freq), credit))
 
 
 if __name__ == "__main__":

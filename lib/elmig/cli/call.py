@@ -33,7 +33,9 @@ class Call:
         self._writers: list[Writer] = []
         self._targets: set[Path] = set()
         self._cleanup = ExitStack()
-        self._withheld = bool(self.given.get("dryrun") or self.given.get("sums"))
+        self._withheld = any(
+            self.given.get(k) for k, key in program.accepted.items() if key.withholds
+        )
 
     def __getitem__(self, key: str) -> Any:
         """The value of a parameter: as given, or its default, or None."""

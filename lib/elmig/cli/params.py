@@ -20,6 +20,7 @@ class Param:
     """One key=value parameter. A `#` in its name stands for an axis number, 1 to 9.
 
     `default` is text, as a user would type it. Without one, the value is None unless `required`.
+    A run with a value for a key that `withholds` writes none of its usual outputs.
     """
 
     name: str
@@ -28,6 +29,7 @@ class Param:
     unit: str = ""
     default: str | None = None
     required: bool = False
+    withholds: bool = False
 
 
 def _real(text: str) -> float:

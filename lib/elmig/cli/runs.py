@@ -15,9 +15,15 @@ Result = TypeVar("Result")
 RUN_KEYS = (
     Param("scheduler", TEXT, "send the shots to a Dask cluster: its address, or its JSON file"),
     Param("checkpoint", FOLDER, "keep finished work here, and go on from what is there"),
-    Param("dryrun", BOOLEAN, "print the grid, the memory and a rough time, and stop", default="n"),
+    Param(
+        "dryrun",
+        BOOLEAN,
+        "print the grid, the memory and a rough time, and stop",
+        default="n",
+        withholds=True,
+    ),
     Param("part", list_of(COUNT), "k,n: do the k-th of n shares of the shots, into sums="),
-    Param("sums", OUTPUT_FILE, "the work of one part=, for parts= to join"),
+    Param("sums", OUTPUT_FILE, "the work of one part=, for parts= to join", withholds=True),
     Param("parts", INPUT_FILES, "the sums= of shares that are done already"),
 )
 

@@ -1,0 +1,42 @@
+"""Check the sign and the depth of the PS reflector on both sides of the shot.
+
+Usage: check.py enforce|report POTENTIAL VECTOR
+"""
+
+import sys
+
+import numpy as np
+from elmig.examples import claim
+
+from elmig import rsf
+
+SHOT, DEPTH, NEAR = 1500, 800, 60
+OFFSETS = np.outer([-1, 1], np.arange(200, 501, 50))
+
+
+def peaks(path):
+    """The signs (side, offset) of the event's peaks, and their largest error in cells."""
+    image, header = rsf.read(path)
+    z, x = header.axes[:2]
+    near = np.abs(z.values - DEPTH) <= NEAR
+    traces = image.reshape(x.n, z.n)[np.rint((SHOT + OFFSETS) / x.d).astype(int)][..., near]
+    rows = np.abs(traces).argmax(axis=-1)
+    values = np.take_along_axis(traces, rows[..., None], -1)[..., 0]
+    error = np.abs(z.values[near][rows] - DEPTH).max()
+    left, right = values.mean(axis=1)
+    print(f"{path}: {left:.3f} on the left and {right:.3f} on the right, within {error:g} m")
+    return np.sign(values), error / z.d
+
+
+def main(duty, potential, vector):
+    ((left, right), _), (signs, cells) = peaks(potential), peaks(vector)
+    claims = {
+        "divergence and curl change sign under the shot": (left == -right).all(),
+        "the vector image is negative on both sides": (signs < 0).all(),
+        "it lies within a cell of the interface": cells <= 1,
+    }
+    claim(duty, claims)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
