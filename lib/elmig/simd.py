@@ -5,15 +5,19 @@ no alias checks, scalar remainders or loops that the compiler may decline. LLVM 
 onto whatever the processor has. Nothing here checks bounds.
 """
 
+import math
 import operator
 import platform
 from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from elmig.axis import Array
 
 LANES = 8
 WIDE = 16  # a cache line: one register with AVX-512, and two that share their addresses without
@@ -43,6 +47,14 @@ VECTOR = _VectorType(LANES)
 register_model(_VectorType)(_VectorModel)
 
 
+def aligned_zeros(*shape: int) -> Array:
+    """A float32 array that starts on a cache line, so that no vector need straddle two."""
+    size = math.prod(shape)
+    spare = np.zeros(size + WIDE, np.float32)
+    start = -spare.ctypes.data % (4 * WIDE) // 4
+    return spare[start : start + size].reshape(shape)
+
+
 def primitive(result: Any, emit: Callable[..., Any]) -> Any:
     """The body of an intrinsic whose code `emit(builder, *arguments)` writes.
 
@@ -63,7 +75,7 @@ def primitive(result: Any, emit: Callable[..., Any]) -> Any:
 
 
 def pick(builder: Any, a: Any, b: Any, lanes: Iterable[int]) -> Any:
-    """The code for a vector of some `lanes` of two others, which are numbered one after the other."""
+    """The code for a vector of some `lanes` of two others, numbered one after the other."""
     chosen = list(lanes)
     return builder.shuffle_vector(a, b, ir.VectorType(INT, len(chosen))(chosen))
 

@@ -80,7 +80,7 @@ def test_threads_and_memory_change_nothing():
     survey = Survey(patch([100, 480], 55, 33), patch(np.arange(3, 590, 41), 71, 5), ricker(12))
     one = fdmod(model, survey, nt=40, dt=0.004, threads=1)
     assert one.any()
-    assert np.array_equal(one, fdmod(model, survey, nt=40, dt=0.004, memory=60))
+    assert np.array_equal(one, fdmod(model, survey, nt=40, dt=0.004, memory=75))
 
 
 def test_an_aperture_and_snapshots():

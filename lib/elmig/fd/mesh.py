@@ -13,7 +13,7 @@ from elmig.fd.kernels.layout import (  # isort: skip
     BX, BY, BZ, C13, C16, C33, C36, C44, C45, C55, C66, HALO_COLUMNS, HALO_ROWS, STRESS, SXX, SXY,
     SXZ, SYY, SYZ, SZZ, VELOCITY, VX, VY, VZ, X, Y, Z,
 )  # fmt: skip
-from elmig.simd import WIDE
+from elmig.simd import WIDE, aligned_zeros
 
 VELOCITIES = {"x": VX, "y": VY, "z": VZ}
 # The axes along which each field's nodes lie half a cell beyond the model's samples.
@@ -136,10 +136,7 @@ class Mesh:
 
     def zeros(self, quantities: int) -> Array:
         """An array (column, quantity, row) whose vectors do not straddle cache lines."""
-        size = self.columns * quantities * self.rows
-        spare = np.zeros(size + WIDE, np.float32)
-        start = -spare.ctypes.data % 64 // spare.itemsize
-        return spare[start : start + size].reshape(self.columns, quantities, self.rows)
+        return aligned_zeros(self.columns, quantities, self.rows)
 
     def index(self, field: int, column: Array, row: Array) -> Array:
         """The flat index of nodes in the array of fields."""

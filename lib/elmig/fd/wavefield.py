@@ -13,7 +13,7 @@ from elmig.fd.medium import Medium
 from elmig.fd.mesh import Mesh
 from elmig.fd.points import Spread, receiver_taps, source_taps
 from elmig.shots import Team
-from elmig.simd import LANES, WIDE
+from elmig.simd import LANES, WIDE, aligned_zeros
 
 # Cells are updated only within _MARGIN cells of a speed above _QUIET, relative to the sources'
 # largest kick; that is float32's rounding. No stable wave crosses the margin in _BURST steps.
@@ -50,9 +50,9 @@ class Wavefield:
         x, y = [*(sides.slots.max() + 1 for sides in scheme.sides), 0][:2]
         self.state = State(
             mesh.zeros(len(mesh.shifts)),
-            np.zeros((mesh.columns, kinds, mesh.rows - z.end + z.begin), np.float32),
-            np.zeros((x, kinds, mesh.rows), np.float32),
-            np.zeros((y, kinds, mesh.rows), np.float32),
+            aligned_zeros(mesh.columns, kinds, mesh.rows - z.end + z.begin),
+            aligned_zeros(x, kinds, mesh.rows),
+            aligned_zeros(y, kinds, mesh.rows),
             np.zeros(mesh.columns, np.int64),
         )
         self._everywhere = mesh.depths

@@ -17,6 +17,7 @@ from elmig.oneway.kernels.sums import REACH
 from elmig.oneway.modes import Pair
 from elmig.oneway.operators import Line, Store, Term
 from elmig.oneway.waves import SH
+from elmig.simd import aligned_zeros
 
 SOURCE, RECEIVERS = range(2)
 
@@ -45,11 +46,11 @@ class Wavefields:
         self._rows = {role: row for row, role in enumerate(sorted(carried))}
         omega, roles = line.omega[blocks], np.array([*self._rows])
         self._fields = Fields(
-            _zeros(len(omega), len(roles), line.n, NODE),
+            aligned_zeros(len(omega), len(roles), line.n, NODE),
             roles,
             np.searchsorted(roles[:, WAVE], np.arange(SH + 2)),
-            _zeros(len(roles), line.n, NODE),
-            _zeros(3, line.n, NODE),
+            aligned_zeros(len(roles), line.n, NODE),
+            aligned_zeros(3, line.n, NODE),
             omega,
             line.plan,
         )
@@ -74,13 +75,13 @@ class Wavefields:
             nodes.start,
             _taps(),
             1 / (self._fields.omega * np.float32(self._line.spacing)),
-            _zeros(len(pairs) + len(incident), 2 * len(nodes), NODE),
+            aligned_zeros(len(pairs) + len(incident), 2 * len(nodes), NODE),
             np.zeros((len(pairs), levels, 2 * len(nodes), 2), np.float32),
             np.zeros((len(incident), levels, len(nodes), 2), np.float32),
         )
 
     def advance(self, steps: Sequence[Step], tally: Tally, levels: range) -> None:
-        """Take the `tally` on each of some `levels`, and then any of the `steps` that is its own."""
+        """Take the `tally` on each of some `levels`, and then its step, if `steps` has one."""
         groups = [terms for step in steps for terms in (step.conversions, step.shifts)]
         terms, n = [term for group in groups for term in group], self._line.n
         # The kernel has only their addresses, so they are held here while it runs.
@@ -106,11 +107,3 @@ def _taps() -> Array:
     fits = (2 * np.cos(phases), np.ones_like(k)), (2 * np.sin(phases), k)
     taps = [np.linalg.lstsq(a * weights, b * weights[:, 0], rcond=None)[0] for a, b in fits]
     return np.array(taps, np.float32)
-
-
-def _zeros(*shape: int) -> Array:
-    """An array whose nodes each fill one cache line."""
-    size = int(np.prod(shape))
-    room = np.zeros(size + NODE, np.float32)
-    start = -room.ctypes.data % (4 * NODE) // 4
-    return room[start : start + size].reshape(shape)

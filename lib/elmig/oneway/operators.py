@@ -11,7 +11,7 @@ import numpy as np
 from elmig.axis import Array
 from elmig.oneway.kernels.fourier import NODE, radices, roots_of_unity, wavenumber_order
 from elmig.oneway.waves import SH, SV, P, Rock, conversion, slownesses, toward_axis
-from elmig.simd import LANES
+from elmig.simd import LANES, aligned_zeros
 
 _STORE = 400e6  # bytes of tables
 _SAMPLES = 512  # of slowness, in a function of it
@@ -33,7 +33,7 @@ class Line:
 
 def packed(values: Array) -> Array:
     """Complex `values` (..., block, node, lane) as the kernels take them."""
-    out = np.empty((*values.shape[:-1], NODE), np.float32)
+    out = aligned_zeros(*values.shape[:-1], NODE)
     out[..., :LANES], out[..., LANES:] = values.real, values.imag
     return out
 

@@ -182,7 +182,7 @@ def transfer(
     energy: Array,
     forward: bool,
 ) -> None:
-    """`_transfer` for each of some `traces`, which have a `moving` leg, a bank and ellipses each."""
+    """`_transfer` for some `traces`, which have a `moving` leg, a bank and ellipses each."""
     usual = set_rounding(FLUSH_DENORMALS)
     for k in range(len(traces)):
         rules, trace, bank, shape = settings[0], traces[k], banks[k], ellipses[k]
