@@ -2,6 +2,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+# As pip does for a wheel. Under PYTHONDONTWRITEBYTECODE, every program would do it at each start.
+COMPILE = $(BIN)/python -m compileall -q lib programs
 
 .PHONY: all examples test lint bench docs clean
 
@@ -35,8 +37,10 @@ $(BIN)/python:
 
 $(VENV)/.installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
+	@$(COMPILE)
 	@touch $@
 
 $(VENV)/.installed-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	@$(COMPILE)
 	@touch $@

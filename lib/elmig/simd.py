@@ -104,6 +104,16 @@ def _store(_: Any, array: Any, index: Any, vector: Any) -> Any:
     return types.void(array, types.intp, vector), primitive(types.void, emit)
 
 
+def _prefetch(_: Any, array: Any, index: Any) -> Any:
+    def emit(builder: Any, data: Any, at: Any) -> None:
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, INT, INT, INT])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        place = builder.bitcast(builder.gep(data, [at]), cgutils.voidptr_t)
+        builder.call(function, [place, INT(0), INT(2), INT(1)])  # to read, into level 2, data
+
+    return types.void(array, types.intp), primitive(types.void, emit)
+
+
 def _total(_: Any, vector: Any) -> Any:
     def emit(builder: Any, value: Any) -> Any:
         while half := value.type.count // 2:
@@ -163,6 +173,8 @@ load_wide: Callable[[Any, int], Vector] = _loader(_VectorType(WIDE))
 """`load_wide(array, index)`: the same, with `WIDE` lanes."""
 store: Callable[[Any, int, Vector], None] = intrinsic(_store)
 """`store(array, index, vector)`: the reverse of either."""
+prefetch: Callable[[Any, int], None] = intrinsic(_prefetch)
+"""`prefetch(array, index)`: ask for a cache line that will soon be read. Any index is safe."""
 total: Callable[[Vector], float] = intrinsic(_total)
 """`total(vector)`: the sum of the lanes."""
 publish: Callable[[Any, int, int], None] = intrinsic(_publish)

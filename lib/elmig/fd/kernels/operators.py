@@ -8,7 +8,7 @@ from elmig.fd.kernels.layout import (  # isort: skip
     DECAY, GAIN, HALF, HALO_ROWS, KEEP, Scheme, State, Stencil, X, Y, Z,
 )  # fmt: skip
 from elmig.jit import inline
-from elmig.simd import WIDE, Vector, load_wide, store
+from elmig.simd import WIDE, Vector, load_wide, prefetch, store
 
 # Which of a layer's memories filters the derivative of each field along each axis.
 _MEMORY = (
@@ -40,9 +40,16 @@ def difference(fields: Array, at: int, stride: int, stencil: Stencil) -> Vector:
 
 
 @inline
+def _streamed(array: Array, at: int) -> Vector:
+    """A vector that is seldom in the cache. Its fellow in the next column is sent for."""
+    prefetch(array, at + array.shape[1] * array.shape[2])
+    return load_wide(array, at)
+
+
+@inline
 def _stretch(derivative: Vector, memory: Array, at: int, decay: Vector, gain: Vector) -> Vector:
     """A derivative along the complex coordinate of a convolutional PML."""
-    filtered = decay * load_wide(memory, at) - gain * derivative
+    filtered = decay * _streamed(memory, at) - gain * derivative
     store(memory, at, filtered)
     return derivative + filtered
 
@@ -85,6 +92,7 @@ def d_dy(c: Column, row: int, field: int, on: int) -> Vector:
     f, (profile, _, stride), memory = c.state.fields, c.scheme.sides[-1], c.state.y_memory
     at = _index(f, c.number + (on - HALF) * stride, field, row)
     result = difference(f, at, _index(f, stride, 0, 0), c.scheme.stencil)
+    prefetch(f, at + _index(f, (len(c.scheme.stencil.ratios) + 1) * stride + 1, 0, 0))
     if c.y_slot >= 0:
         decay, gain = profile[on, DECAY, c.number], profile[on, GAIN, c.number]
         at = _index(memory, c.y_slot, _MEMORY[Y][field], row)
@@ -95,14 +103,14 @@ def d_dy(c: Column, row: int, field: int, on: int) -> Vector:
 @inline
 def medium(c: Column, row: int, which: int) -> Vector:
     """A buoyancy or a stiffness."""
-    return load_wide(c.scheme.medium, _index(c.scheme.medium, c.number, which, row))
+    return _streamed(c.scheme.medium, _index(c.scheme.medium, c.number, which, row))
 
 
 @inline
 def add(c: Column, row: int, field: int, change: Vector) -> None:
     """Add to a field."""
     at = _index(c.state.fields, c.number, field, row)
-    store(c.state.fields, at, load_wide(c.state.fields, at) + change)
+    store(c.state.fields, at, _streamed(c.state.fields, at) + change)
 
 
 @inline
