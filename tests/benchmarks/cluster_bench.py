@@ -32,6 +32,12 @@ def job(program, shots, nt):
     return f"{command} components=x,z < data.rsf > image.rsf"
 
 
+def in_turns(first, second):
+    """The mean seconds of two commands, run in an order that cancels a drift in the machine."""
+    a, b, c, d = (measure(command)[0] for command in (first, second, second, first))
+    return (a + d) / 2, (b + c) / 2
+
+
 def scaling():
     """Whole processes on 200 x 400 cells, with 200 receivers."""
     vp = 2200 + 0.5 * GRID.z.values + 0.05 * GRID.x.values[:, None]
@@ -47,8 +53,8 @@ def scaling():
         report(f"  time over that of {shots}", f"{many[0] / few[0]:.1f}", "at most 11")
         report("  memory", f"{many[1] / few[1]:.2f}", "at most 1.2")
         if usable_cores() > 1:
-            alone, _ = measure(f"{command} threads=1")
-            report("  two cores over one", f"{alone / many[0]:.2f}", "at least 1.8")
+            alone, again = (measure(f"{command} threads={n}")[0] for n in (1, 2))
+            report("  two cores over one", f"{2 * alone / (many[0] + again):.2f}", "at least 1.8")
 
 
 @contextmanager
@@ -86,10 +92,9 @@ def dask():
         "fdmod": f"{FDMOD} nt={round(END / 0.004) + 1} > shots.rsf",
         "rtm": f"{RTM} step={STEP} < shots.rsf > image.rsf",
     }
-    local = {name: measure(f"{command} threads={cores}")[0] for name, command in jobs.items()}
     with cluster(cores) as key:
         measure(f"{RTM} step={STEP} {key} < short.rsf > image.rsf")  # the workers import Numba
         for name, command in jobs.items():
-            seconds, _ = measure(f"{command} {key}")
-            report(f"{name} on {cores} workers", f"{seconds:.1f} s", f"{local[name]:.1f} s locally")
-            report("  Dask adds", f"{100 * (seconds / local[name] - 1):.0f}%", "under 10%")
+            local, seconds = in_turns(f"{command} threads={cores}", f"{command} {key}")
+            report(f"{name} on {cores} workers", f"{seconds:.1f} s", f"{local:.1f} s locally")
+            report("  Dask adds", f"{100 * (seconds / local - 1):.0f}%", "under 10%")

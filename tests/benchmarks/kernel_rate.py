@@ -5,6 +5,7 @@ and the best time of each is kept.
 """
 
 import time
+import warnings
 
 import numpy as np
 from common import END, FREQ, RECEIVERS, SOURCES, STEP, report
@@ -20,6 +21,7 @@ STEPS, SIDE, FLOATS = 64, 2048, 50_000_000
 
 
 def main():
+    warnings.simplefilter("ignore")  # of the soft sediment's few cells to a wavelength
     rock = {name: elmig.rsf.read(f"{name}.rsf") for name in ("vp", "vs", "rho")}
     grid = elmig.Grid.from_axes(*rock["vp"][1].axes[:2])
     model = elmig.Model(grid, **{name: values for name, (values, _) in rock.items()})

@@ -12,6 +12,7 @@ from elmig.earth.survey import COMPONENTS, Survey
 from elmig.errors import ElmigError, warn
 from elmig.fd.clock import choose_step
 from elmig.fd.cost import estimate
+from elmig.fd.earshot import Earshot
 from elmig.fd.experiment import Experiment
 from elmig.fd.kernels.layout import SXX
 from elmig.fd.mesh import VELOCITIES
@@ -173,8 +174,9 @@ def _shoot(
             whole[:, *experiment.part(shot)] = _snapshot(waves, clock.zero + step, components)
             snapshots(whole)
             team.report(waves.steps_done / clock.count)
-    while waves.steps_done < clock.count:
-        waves.run_to(min(waves.steps_done + _REPORT_EVERY, clock.count))
+    earshot = Earshot(waves.medium, survey.spread(shot)[live])
+    while (left := clock.count - waves.steps_done) > 0:
+        waves.run_to(waves.steps_done + min(_REPORT_EVERY, left), earshot.reach(left))
         team.report(waves.steps_done / clock.count)
     waves.check()
 
