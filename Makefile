@@ -4,8 +4,9 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 # As pip does for a wheel. Under PYTHONDONTWRITEBYTECODE, every program would do it at each start.
 COMPILE = $(BIN)/python -m compileall -q lib programs
+PYTEST = $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: all examples test lint bench docs clean
+.PHONY: all examples gallery test test-all lint bench docs clean
 
 all: $(VENV)/.installed
 	@$(BIN)/scons -Q
@@ -13,8 +14,14 @@ all: $(VENV)/.installed
 examples: $(VENV)/.installed
 	@$(BIN)/scons -Q examples
 
+gallery: examples
+	$(BIN)/python docs/gallery.py
+
 test: $(VENV)/.installed-test
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(PYTEST) -m "not slow"
+
+test-all: $(VENV)/.installed-test
+	$(PYTEST)
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .

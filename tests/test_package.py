@@ -1,5 +1,6 @@
-"""The package as a whole: its public names, its reference page and its wheel."""
+"""The package as a whole: its public names, its reference page and its installs."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -7,6 +8,8 @@ import sys
 import tomllib
 import zipfile
 from pathlib import Path
+
+import pytest
 
 import elmig
 from elmig.cli.manual import reference
@@ -45,6 +48,17 @@ def test_listing_the_programs_imports_nothing_heavy():
     assert not {"numba", "scipy", "matplotlib", "SCons", "tqdm"} & set(loaded)
 
 
+def install(sh, what):
+    """Install elmig into ./site, and have the shell use that. Its dependencies are here already."""
+    sh(f"python -m pip install --no-index --no-deps --no-build-isolation --target site '{what}'")
+    site = Path("site").resolve()
+    sh.env |= {"PYTHONPATH": str(site), "PATH": f"{site / 'bin'}{os.pathsep}{sh.env['PATH']}"}
+    assert Path(sh("python -c 'import elmig.programs as p; print(p.__file__)'")).is_relative_to(
+        site
+    )
+    assert Path(sh("command -v elmig-rtm")).is_relative_to(site)
+
+
 def test_the_wheel_runs_an_example_outside_the_checkout(sh):
     built = shutil.ignore_patterns("*.rsf*", "*.bin", "Fig", ".*", "__pycache__", "*.egg-info")
     for name in ("lib", "programs", "examples"):
@@ -52,17 +66,24 @@ def test_the_wheel_runs_an_example_outside_the_checkout(sh):
     for name in ("pyproject.toml", "README.md"):
         shutil.copy(ROOT / name, "source")
     sh("cd source && python -c 'import setuptools.build_meta as b; b.build_wheel(\"..\")'")
-    with zipfile.ZipFile(next(Path().glob("*.whl"))) as wheel:
-        assert {name.split("/")[0].split("-")[0] for name in wheel.namelist()} == {"elmig"}
-        wheel.extractall("site")
     shutil.rmtree("source")
+    (wheel,) = Path().glob("*.whl")
+    with zipfile.ZipFile(wheel) as files:
+        assert {name.split("/")[0].split("-")[0] for name in files.namelist()} == {"elmig"}
+    install(sh, wheel)
     modules = {path.relative_to(ROOT / "lib") for path in (ROOT / "lib" / "elmig").rglob("*.py*i")}
     modules |= {path.relative_to(ROOT / "lib") for path in (ROOT / "lib" / "elmig").rglob("*.py")}
     assert not [module for module in modules if not Path("site", module).exists()]
 
-    sh.env["PYTHONPATH"] = str(Path("site").resolve())
-    assert "site" in Path(sh("python -c 'import elmig.programs as p; print(p.__file__)'")).parts
     assert "image.png" in sh("elmig example fault && cd fault && scons -Q size=tiny")
     image, header = elmig.rsf.read("fault/image.rsf")
     crest = header.axis(1).values[60 + abs(image[0, 140, 60:90]).argmax()]
     assert abs(crest - 357) <= 5  # the shale's top at x = 700 m, in horizons.txt
+
+
+@pytest.mark.skipif(not (ROOT / ".git").exists(), reason="this is not a git checkout")
+def test_a_git_url_installs_programs_and_examples(sh):
+    install(sh, f"git+{ROOT.resolve().as_uri()}")
+    sh("elmig example fault && cd fault && scons -Q vp0.rsf")
+    speeds = elmig.rsf.read("fault/vp0.rsf")[0]
+    assert speeds[0, [0, -1]] == pytest.approx([2000, 3500])  # the first and last in layers.txt

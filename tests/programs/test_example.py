@@ -4,9 +4,10 @@ from elmig.starter import examples
 
 
 def test_every_listed_example_can_be_copied(sh):
-    assert sh("elmig example").split("\n  ")[0].startswith("Usage")
+    listing = sh("elmig example")
+    assert listing.startswith("Usage")
     for name in examples():
-        assert name in sh("elmig example")
+        assert name in listing
         assert f"cd 'my {name}'" in sh(f"elmig example {name} 'my {name}'")
         assert Path(f"my {name}/SConstruct").is_file()
 
