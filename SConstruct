@@ -2,9 +2,10 @@
 
 scons              the default one, fault
 scons NAME         that one; key=value words, such as size=full, are passed on
-scons examples     all of them
+scons examples     all of them; each takes the keys that it knows
 """
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -18,7 +19,8 @@ NAMES = sorted(script.parent.name for script in Path("examples").glob("*/SConstr
 def run(name, *options):
     words = [f"{key}={value}" for key, value in ARGUMENTS.items()]
     command = [sys.executable, "-m", "SCons", "-Q", f"-j{GetOption('num_jobs')}", *options, *words]
-    return subprocess.run(command, cwd=Path("examples", name)).returncode
+    shared = {"ELMIG_ALL_EXAMPLES": "y"} if COMMAND_LINE_TARGETS != [name] else {}
+    return subprocess.run(command, cwd=Path("examples", name), env=os.environ | shared).returncode
 
 
 env = Environment(tools=[])

@@ -1,5 +1,6 @@
 """Experiments to run or to copy, one per folder, and the little that they share."""
 
+import os
 import sys
 from collections.abc import Mapping
 from typing import TypeVar
@@ -7,6 +8,7 @@ from typing import TypeVar
 Value = TypeVar("Value")
 
 _SIZES = ("default", "tiny", "full")
+_taken: set[str] = set()
 
 
 def _arguments() -> Mapping[str, str]:
@@ -25,18 +27,24 @@ def sized(default: Value, tiny: Value, full: Value | None = None) -> Value:
 
 def numbers(**choices: tuple[float, ...]) -> list[float]:
     """For each key, the number that scons was given, or else the `sized` one of its choices."""
-    given = _arguments()
+    _taken.update(choices)
     try:
-        if set(given) <= {"size", *choices}:
-            return [float(given.get(key, sized(*values))) for key, values in choices.items()]
+        return [float(_arguments().get(key, sized(*values))) for key, values in choices.items()]
     except ValueError:
-        pass
-    sys.exit(f"give size=, or a number for any of {', '.join(choices)}")
+        sys.exit(f"give a number for any of {', '.join(choices)}")
 
 
 def duty() -> str:
-    """The word for `claim`. A tiny run is too coarse for its claims to hold."""
-    return sized("enforce", "report")
+    """The word for `claim`. Claims are not made for a tiny run, or for numbers of the user's own.
+
+    Ask after `numbers`, for this refuses any key that the example has not taken.
+    """
+    given = set(_arguments()) - {"size"}
+    # `scons examples` passes every key to every example.
+    if given - _taken and "ELMIG_ALL_EXAMPLES" not in os.environ:
+        keys = ", ".join(f"{key}=" for key in ("size", *sorted(_taken)))
+        sys.exit(f"{min(given - _taken)}= is not known; this example takes {keys}")
+    return "report" if given & _taken else sized("enforce", "report")
 
 
 def claim(duty: str, claims: Mapping[str, object]) -> None:

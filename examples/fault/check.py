@@ -19,16 +19,15 @@ def main(duty, image, vp):
     (images, header), speeds = rsf.read(image), rsf.read(vp)[0]
     z, x = header.axes[:2]
     lit = np.any([(x.values >= a) & (x.values <= b) for a, b in SPANS], axis=0)
-    tops = z.values[np.nonzero(np.diff(speeds[lit]))[1]].reshape(lit.sum(), -1) + z.d / 2
-    near = np.abs(z.values - tops[..., None]) <= NEAR
+    columns, rows = np.nonzero(np.diff(speeds) * lit[:, None])
+    tops = z.values[rows] + z.d / 2
+    near = np.abs(z.values - tops[:, None]) <= NEAR
     claims = {}
-    for found, (mode, sign) in zip(images[:, lit, None] * near, SIGNS.items(), strict=True):
-        rows = np.abs(found).argmax(axis=-1)
-        signed = np.sign(np.take_along_axis(found, rows[..., None], -1)) == sign
-        error = np.abs(z.values[rows] - tops).mean(axis=0).max()
-        print(f"{mode}: {signed.mean():.1%} of peaks have their sign; depths to {error:.1f} m")
-        claims[f"99% of the {mode} peaks have the coefficient's sign"] = signed.mean() >= 0.99
-        claims[f"each interface is within a cell of its depth in {mode}"] = error <= z.d
+    for found, (mode, sign) in zip(images[:, columns] * near, SIGNS.items(), strict=True):
+        # With the wrong sign, this would find a side lobe, several cells away.
+        error = np.abs(z.values[(sign * found).argmax(axis=1)] - tops).max()
+        print(f"{mode}: peaks of the right sign are within {error:g} m of their interfaces")
+        claims[f"the {mode} peaks are within a cell of their interfaces"] = error <= z.d
     claim(duty, claims)
 
 

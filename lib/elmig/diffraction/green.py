@@ -134,7 +134,8 @@ class GivenTables:
         self._tables(int(self.station_of[0]))
 
     def start(self, station: int) -> Callable[[], list[Table]]:
-        return lambda: self._tables(station)
+        tables = self._tables(station)
+        return lambda: tables
 
     def _tables(self, station: int) -> list[Table]:
         owner, k = self._owners[station]

@@ -8,8 +8,8 @@ from elmig.fd.mesh import whole_vectors
 from elmig.simd import WIDE
 
 # Waves below that depth are erased. The cut makes short ones, which outrun the rock's own speed on
-# the grid and have a faint precursor.
-_HASTE = 1.25
+# the grid, by up to a third in flat cells, and have a faint precursor.
+_HASTE = 1.35
 _MARGIN = WIDE + 4  # rows, with those that a receiver is spread over
 
 

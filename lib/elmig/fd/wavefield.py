@@ -64,6 +64,7 @@ class Wavefield:
     def size(mesh: Mesh) -> int:
         """The bytes of a wavefield's state, or a little more."""
         absorbing = sum(1 - inner / n for inner, n in zip(mesh.grid.shape, mesh.shape, strict=True))
+        absorbing += WIDE / mesh.rows  # the lower layer starts within a vector
         floats = len(mesh.shifts) + 2 * mesh.components * absorbing
         return int(4 * floats * mesh.columns * mesh.rows)
 

@@ -23,7 +23,8 @@ from elmig.shots import Team
 _MARGIN = 4.0  # dominant P wavelengths that absorb, on each side
 _ABSORPTION = 20.0  # nepers, for a wave that crosses both margins at 45 degrees
 _BLOCKS = 8  # of frequencies that go down together
-_LEVELS = 16  # in one call of the kernel, for which all their operators are held
+# One call of the kernel takes up to so many levels, and holds operators of up to so many bytes.
+_LEVELS, _HELD = 16, 100e6
 
 Sides = tuple[Injected, Injected]
 """What the source of a shot puts in, and what its receivers do."""
@@ -176,7 +177,9 @@ class Extrapolator:
         count, nodes = self.slabs.levels.n, range(window.margin, window.margin + window.count)
         waves, first = self.wavefields(window, blocks), count - 1 - len(steps)
         tally = waves.tally(self._pairs, self._incident, count, nodes)
-        stops = {*range(first, count, _LEVELS), *injected[SOURCE], *injected[RECEIVERS]}
+        terms = max((len(step.conversions) + len(step.shifts) for step in steps), default=1)
+        together = int(np.clip(_HELD / (terms * 2 * window.line.p.nbytes), 1, _LEVELS))
+        stops = {*range(first, count, together), *injected[SOURCE], *injected[RECEIVERS]}
         for level, end in pairwise([*sorted(stop for stop in stops if stop < count), count]):
             for side, fields in enumerate(injected):
                 for wave, field in enumerate(fields.get(level, ())):

@@ -161,8 +161,8 @@ class _Lookup:
     """Linear interpolation of tables (..., p) to the `wanted` slownesses; beyond them, the ends."""
 
     def __init__(self, p: Array, wanted: Array) -> None:
-        place = np.clip((wanted - np.float32(p[0])) / np.float32(p[1] - p[0]), 0, len(p) - 1.001)
-        self._places = place
+        places = (wanted - np.float32(p[0])) / np.float32(p[1] - p[0])
+        self._places = np.clip(places, 0, len(p) - 1.001)
 
     def __call__(self, table: Array) -> Array:
         table = np.ascontiguousarray(table, np.complex64 if np.iscomplexobj(table) else np.float32)
