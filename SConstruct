@@ -19,7 +19,7 @@ NAMES = sorted(script.parent.name for script in Path("examples").glob("*/SConstr
 def run(name, *options):
     words = [f"{key}={value}" for key, value in ARGUMENTS.items()]
     command = [sys.executable, "-m", "SCons", "-Q", f"-j{GetOption('num_jobs')}", *options, *words]
-    shared = {"ELMIG_ALL_EXAMPLES": "y"} if COMMAND_LINE_TARGETS != [name] else {}
+    shared = {"ELMIG_ALL_EXAMPLES": "y"} if [name] != COMMAND_LINE_TARGETS else {}
     return subprocess.run(command, cwd=Path("examples", name), env=os.environ | shared).returncode
 
 

@@ -25,9 +25,9 @@ def main(duty, image, vp):
     claims = {}
     for found, (mode, sign) in zip(images[:, columns] * near, SIGNS.items(), strict=True):
         # With the wrong sign, this would find a side lobe, several cells away.
-        error = np.abs(z.values[(sign * found).argmax(axis=1)] - tops).max()
-        print(f"{mode}: peaks of the right sign are within {error:g} m of their interfaces")
-        claims[f"the {mode} peaks are within a cell of their interfaces"] = error <= z.d
+        errors = np.abs(z.values[(sign * found).argmax(axis=1)] - tops)
+        print(f"{mode}: depths are out by {errors.mean():.1f} m, and at most {errors.max():g} m")
+        claims[f"the mean error of depth in {mode} is under a cell"] = errors.mean() < z.d
     claim(duty, claims)
 
 

@@ -127,7 +127,8 @@ def _table(grid: Grid, lit: Array, wave: dict[str, Array]) -> Table:
     places = slice(None) if lit.all() else np.flatnonzero(lit)
     for name, values in wave.items():
         dtype = {"f": np.float32, "c": np.complex64, "i": np.int32}[values.dtype.kind]
-        flat = np.full((*values.shape[:-1], lit.size), np.inf if name == "time" else 0, dtype)
+        unlit = np.inf if name == "time" else 0
+        flat: Array = np.full((*values.shape[:-1], lit.size), unlit, dtype)
         flat[..., places] = values
         fields[name] = flat.reshape(*values.shape[:-1], *grid.shape)
     return Table(**fields)
