@@ -29,6 +29,11 @@ def test_pieces_are_joined_or_added(scons):
     assert not list(Path().glob("*part*"))
 
 
+def test_jobs_that_start_together_do_not_clash(scons):
+    scons.write("\n".join(f'Flow("{name}", None, "math n1=2 output=1")' for name in "abcd"))
+    assert scons("-j4") == set("abcd")
+
+
 def test_a_split_migration_is_that_of_one_run(scons):
     cases.write_files()
     keys = "ic=potential aperture=30 gathers=angles.rsf illumination=lit.rsf na=3 oa=5 da=10"

@@ -37,6 +37,8 @@ class Project:
         import SCons.Script
 
         self._scons = SCons.Script
+        # Otherwise the first jobs of `scons -j` would each make this, at once, and clash.
+        SCons.Script.DefaultEnvironment()
         self._env = SCons.Script.Environment(tools=[])
         self.figures: list[Path] = []
 
